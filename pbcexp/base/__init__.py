@@ -1,0 +1,1 @@
+"""What every stage shares: Pauli algebra, GF(2), errors, limits and kernel plumbing."""

@@ -1,0 +1,74 @@
+"""Compile kernels with numba, cache them on disk, and spread them over threads."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+_PACKAGE = Path(__file__).parent.parent
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile `function` on first use. Kernels belong in files named `*_kernels.py`."""
+    directory = _cache_directory()
+    users_directory, numba.config.CACHE_DIR = numba.config.CACHE_DIR, directory
+    try:
+        return numba.njit(cache=bool(directory), nogil=True, error_model="numpy")(function)
+    finally:
+        numba.config.CACHE_DIR = users_directory
+
+
+def in_parallel(work: Callable[[int, int], Any], total: int, *, least: int) -> list[Any]:
+    """Call `work(start, stop)` on slices of `range(total)`, none shorter than `least`.
+
+    NUMBA_NUM_THREADS bounds the number of threads. Results must not depend on the slicing.
+    """
+    n_threads = min(numba.config.NUMBA_NUM_THREADS, total // least)
+    if n_threads <= 1:
+        return [work(0, total)]
+    edges = np.linspace(0, total, n_threads + 1).astype(int).tolist()
+    first, *others = pairwise(edges)
+    with ThreadPoolExecutor(len(others)) as pool:
+        futures = [pool.submit(work, *span) for span in others]
+        return [work(*first), *(future.result() for future in futures)]
+
+
+@cache
+def _cache_directory() -> str:
+    # numba notices a change only in a kernel's own file, not in the kernels that it calls,
+    # so the directory is named after the content of them all.
+    digest = hashlib.sha256()
+    for path in sorted(_PACKAGE.glob("*/*_kernels.py")):
+        digest.update(path.read_bytes())
+    for root in _cache_roots():
+        directory = root / f"kernels-{digest.hexdigest()[:12]}"
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # A cache holds code, so somebody else's directory in a shared place is not used.
+            if hasattr(os, "getuid") and root.stat().st_uid != os.getuid():
+                continue
+            directory.mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=directory).close()
+        except OSError:
+            continue
+        return str(directory)
+    return ""
+
+
+def _cache_roots() -> Iterator[Path]:
+    if numba.config.CACHE_DIR:
+        yield Path(numba.config.CACHE_DIR, "pbcexp")
+    yield _PACKAGE / "__pycache__"
+    yield Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "pbcexp")
+    yield Path(tempfile.gettempdir(), f"pbcexp-{os.getuid() if hasattr(os, 'getuid') else 0}")
