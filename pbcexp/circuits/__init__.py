@@ -1,0 +1,1 @@
+"""Stage 1: generators, files and Qiskit circuits, lowered to a Clifford+T gate list."""

@@ -1,0 +1,87 @@
+"""The gate list that every circuit source is lowered to."""
+
+from array import array
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pbcexp.base import limits
+from pbcexp.base.jit import Array
+from pbcexp.circuits import gate_kernels as op
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    """A circuit on |0..0>. `gate_kernels` describes the rows of `ops`."""
+
+    n_qubits: int
+    registers: tuple[int, ...]
+    """The sizes of the output registers, the one with bit 0 first."""
+    n_bits: int
+    """The output bits, followed by scratch bits."""
+    ops: Array
+    angles: tuple[tuple[float, str], ...] = ()
+    """For each RZ: its angle, and the input gate that it came from."""
+    error_bound: float = 0.0
+    """How far synthesis may have moved the output distribution, in total variation."""
+    expected: str | None = None
+    """The outcome of every shot, where the source knows it."""
+
+    def count(self, *codes: int) -> int:
+        return sum(int(np.count_nonzero(self.ops[:, 0] == code)) for code in codes)
+
+    @property
+    def t(self) -> int:
+        return self.count(op.T, op.TDG)
+
+    def size(self) -> dict[str, int]:
+        """Depth and gate counts in the paper's gates: H, S, T and CX."""
+        return {
+            "depth": op.gate_list_depth(self.ops, self.n_qubits, self.n_bits),
+            "cx": self.count(op.CX, op.CZ),
+            "1q": int(op.ONE_QUBIT_COST[self.ops[:, 0]].sum()),
+        }
+
+    def substituted(self, code: int, bodies: list[Array]) -> "Circuit":
+        """Replace the operations with this code, in order, by `bodies`."""
+        limits.GATES.check(len(self.ops) + sum(len(body) - 1 for body in bodies))
+        pieces, start = [], 0
+        for at, body in zip(np.flatnonzero(self.ops[:, 0] == code), bodies, strict=True):
+            pieces += [self.ops[start:at], body]
+            start = at + 1
+        return replace(self, ops=np.concatenate([*pieces, self.ops[start:]]))
+
+
+class GateList:
+    """A circuit's operations while they are being written."""
+
+    def __init__(self, n_bits: int = 0) -> None:
+        self.n_bits = n_bits
+        self.guard = op.ALWAYS
+        """The guard that new gates get."""
+        self.angles: list[tuple[float, str]] = []
+        self._fields = array("i")
+
+    def __len__(self) -> int:
+        return len(self._fields) // 5
+
+    def add(self, code: int, a: int, b: int = 0, c: int = 0) -> None:
+        self._fields.extend((code, a, b, c, self.guard))
+
+    def add_each(self, codes: Iterable[int], qubit: int) -> None:
+        for code in codes:
+            self.add(code, qubit)
+
+    def scratch_bit(self) -> int:
+        self.n_bits += 1
+        return self.n_bits - 1
+
+    def compute(self, code: int, left: int, right: int) -> int:
+        """A new bit that holds `left` XOR, or AND, `right`."""
+        bit = self.scratch_bit()
+        self._fields.extend((code, bit, left, right, op.ALWAYS))
+        return bit
+
+    def to_array(self) -> Array:
+        return np.array(self._fields, np.int32).reshape(-1, 5)
