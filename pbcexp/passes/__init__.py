@@ -1,0 +1,1 @@
+"""Stage 3: rewrite a rotation form so that it needs fewer magic qubits."""

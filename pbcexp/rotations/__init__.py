@@ -1,0 +1,1 @@
+"""Stage 2: move the Cliffords to the end, which leaves Pauli rotations and measurements."""
