@@ -1,0 +1,1 @@
+"""Stage 4: from rotation form to commuting Pauli measurements on magic qubits."""

@@ -1,0 +1,84 @@
+"""What the compilers produce."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pbcexp.base.gf2 import mask_of, ones
+from pbcexp.base.pauli import Pauli
+
+Parity = int
+"""A sum modulo 2 over a shot's record, as a mask.
+
+Bit 0 is the constant 1, the next bits are the measurements' outcomes, and the rest are coins.
+"""
+
+
+class Step(NamedTuple):
+    """One measurement, as a scheme receives it."""
+
+    pauli: Pauli
+    corrections: tuple[tuple[int, Parity], ...] = ()
+    """Apply S† to each of these qubits first, if its parity is 1."""
+    finished: int = 0
+    """A mask of the qubits that no later step touches."""
+
+
+@dataclass(frozen=True)
+class StaticProgram:
+    """Fixed, commuting Pauli measurements on t qubits that start in |A>."""
+
+    t: int
+    measurements: tuple[Pauli, ...]
+    corrections: Mapping[int, Parity]
+    """Qubit -> the parity that calls for S† on it, just before its first X or Y factor."""
+    n_coins: int
+    outputs: tuple[Parity, ...]
+    registers: tuple[int, ...]
+
+    def steps(self) -> Iterator[Step]:
+        finished, later = [], 0
+        for pauli in reversed(self.measurements):
+            finished.append(pauli.support & ~later)
+            later |= pauli.support
+        waiting = mask_of(self.corrections)
+        for pauli, done in zip(self.measurements, reversed(finished), strict=True):
+            due = ones(pauli.x & waiting)
+            waiting &= ~pauli.x
+            yield Step(pauli, tuple((qubit, self.corrections[qubit]) for qubit in due), done)
+
+    def prerequisites(self) -> list[int]:
+        """For each measurement, a mask of the measurements whose outcomes it has to wait for."""
+        corrected, everything = mask_of(self.corrections), (1 << len(self.measurements)) - 1
+        masks = []
+        for pauli in self.measurements:
+            needed = 0
+            for qubit in ones(pauli.x & corrected):
+                needed |= self.corrections[qubit]
+            masks.append(needed >> 1 & everything)
+        return masks
+
+    def with_basis(self, measurements: list[Pauli], old_outcomes: list[Parity]) -> "StaticProgram":
+        """The same program with other measurements, given each old outcome in terms of the new."""
+        outcome_bits = (1 << len(measurements)) - 1
+
+        def rewritten(parity: Parity) -> Parity:
+            result = parity & ~(outcome_bits << 1)
+            for index in ones(parity >> 1 & outcome_bits):
+                result ^= old_outcomes[index]
+            return result
+
+        return StaticProgram(
+            self.t,
+            tuple(measurements),
+            {qubit: rewritten(parity) for qubit, parity in self.corrections.items()},
+            self.n_coins,
+            tuple(map(rewritten, self.outputs)),
+            self.registers,
+        )
+
+    def reordered(self, order: list[int]) -> "StaticProgram":
+        old_outcomes = [0] * len(order)
+        for new, old in enumerate(order):
+            old_outcomes[old] = 2 << new
+        return self.with_basis([self.measurements[old] for old in order], old_outcomes)

@@ -1,0 +1,150 @@
+"""`program.json`: a compiled program on disk. `docs/formats.md` describes it."""
+
+import re
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from pbcexp.base import limits
+from pbcexp.base.commutation import CommutationIndex
+from pbcexp.base.errors import PbcError
+from pbcexp.base.files import read_versioned_json
+from pbcexp.base.gf2 import Basis, mask_of, ones
+from pbcexp.base.pauli import Pauli
+from pbcexp.circuits.gate_kernels import ALWAYS, AND, ONE, XOR
+from pbcexp.compilers.adaptive import AdaptiveProgram
+from pbcexp.compilers.compiled import Compiled
+from pbcexp.compilers.decompile import BrokenProgram, decompile
+from pbcexp.compilers.program import Parity, StaticProgram
+from pbcexp.passes.optimize import Optimize
+from pbcexp.rotations import form as forms
+
+FORMAT = 1
+_OPERATIONS = {"xor": XOR, "and": AND}
+
+
+def to_document(compiled: Compiled, *, error_bound: float) -> dict[str, Any]:
+    program = compiled.program
+    return {
+        "format": FORMAT,
+        "compiler": compiled.compiler,
+        "optimize": asdict(compiled.optimize),
+        "seed": compiled.seed,
+        "error_bound": error_bound,
+        "registers": list(program.registers),
+        **(
+            _form_fields(program.form)
+            if isinstance(program, AdaptiveProgram)
+            else _fields(compiled)
+        ),
+    }
+
+
+def read_program(path: Path) -> tuple[Compiled, float]:
+    """The program in a file, checked, and its error bound."""
+    document = read_versioned_json(path, what="a program.json", newest=FORMAT)
+    try:
+        registers = tuple(_whole(size, limits.BITS.most + 1) for size in document["registers"])
+        limits.BITS.check(sum(registers))
+        program = {"static": _static, "adaptive": _adaptive}[document["compiler"]]
+        optimize, seed = Optimize(**document["optimize"]), _whole(document["seed"], 1 << 62)
+        compiled = Compiled(program(document, registers), optimize, seed, "stored", is_final=True)
+        return compiled, float(document["error_bound"])
+    except PbcError as error:
+        raise PbcError(f"{path}: {error}") from None
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        cause = BrokenProgram(f"a field is missing or malformed ({error})")
+        raise PbcError(f"{path}: {cause}") from None
+
+
+def _fields(compiled: Compiled) -> dict[str, Any]:
+    program = compiled.final
+    n_measured = len(program.measurements)
+
+    def written(parity: Parity) -> dict[str, Any]:
+        return {
+            "measurements": ones(parity >> 1 & (1 << n_measured) - 1),
+            "coins": ones(parity >> n_measured + 1),
+            "flip": parity & 1,
+        }
+
+    return {
+        "t": program.t,
+        "coins": program.n_coins,
+        "measurements": [pauli.label(program.t)[1:] for pauli in program.measurements],
+        "corrections": [{"qubit": q, **written(p)} for q, p in sorted(program.corrections.items())],
+        "outputs": [written(parity) for parity in program.outputs],
+    }
+
+
+def _static(document: dict[str, Any], registers: tuple[int, ...]) -> StaticProgram:
+    t = _whole(document["t"], limits.T_GATES.most + 1)
+    n_coins = _whole(document["coins"], limits.MEASUREMENTS.most + 1)
+    paulis = tuple(_pauli("+" + label, t) for label in document["measurements"])
+
+    def parity(entry: dict[str, Any]) -> Parity:
+        outcomes = mask_of(_whole(index, len(paulis)) for index in entry["measurements"])
+        coins = mask_of(_whole(index, n_coins) for index in entry["coins"])
+        return (coins << len(paulis) | outcomes) << 1 | _whole(entry["flip"], 2)
+
+    corrections = {_whole(entry["qubit"], t): parity(entry) for entry in document["corrections"]}
+    outputs = tuple(map(parity, document["outputs"]))
+    if len(outputs) != sum(registers):
+        raise BrokenProgram("its outputs do not fill its registers")
+    program = StaticProgram(t, paulis, corrections, n_coins, outputs, registers)
+    earlier, span = CommutationIndex(), Basis()
+    for index, (pauli, needed) in enumerate(zip(paulis, program.prerequisites(), strict=True)):
+        if earlier.anticommuting(pauli) or not span.add(pauli.z << t | pauli.x):
+            raise BrokenProgram(f"measurement {index} clashes with, or repeats, earlier ones")
+        if needed >> index:
+            raise BrokenProgram(f"measurement {index} waits for a later outcome")
+        earlier.append(pauli)
+    decompile(program)
+    return program
+
+
+def _form_fields(form: forms.RotationForm) -> dict[str, Any]:
+    names = {code: name for name, code in _OPERATIONS.items()}
+    events = [
+        [names[event.code], *event[1:]]
+        if isinstance(event, forms.Assignment)
+        else [type(event).__name__.lower(), event.axis.label(form.n_qubits), *event[1:]]
+        for event in form.events
+    ]
+    return {"qubits": form.n_qubits, "bits": form.n_bits, "events": events}
+
+
+def _adaptive(document: dict[str, Any], registers: tuple[int, ...]) -> AdaptiveProgram:
+    n = _whole(document["qubits"], limits.QUBITS.most + 2)
+    n_bits = _whole(document["bits"], limits.GATES.most, least=sum(registers))
+    events: list[forms.Event] = []
+    for kind, first, second, third in document["events"]:
+        if kind in _OPERATIONS:
+            operands = (_whole(bit, n_bits, least=ONE) for bit in (second, third))
+            events.append(forms.Assignment(_OPERATIONS[kind], _whole(first, n_bits), *operands))
+            continue
+        axis, guard = _pauli(first, n), _whole(third, n_bits, least=ALWAYS)
+        turns = (
+            (forms.T_TURN,) if guard == ALWAYS else (forms.T_TURN, forms.S_TURN, forms.PAULI_TURN)
+        )
+        if kind == "measurement":
+            events.append(forms.Measurement(axis, _whole(second, n_bits), guard))
+        elif kind == "rotation" and second in turns:
+            events.append(forms.Rotation(axis, int(second), guard))
+        else:
+            raise BrokenProgram(f"event {len(events)} is of no known kind")
+    form = forms.RotationForm(n, registers, n_bits, tuple(events))
+    limits.T_GATES.check(form.t)
+    return AdaptiveProgram(form)
+
+
+def _whole(value: object, below: int, *, least: int = 0) -> int:
+    if type(value) is not int or not least <= value < below:
+        raise BrokenProgram(f"{value!r:.30} should be a whole number from {least} to {below - 1}")
+    return value
+
+
+def _pauli(label: str, n_qubits: int) -> Pauli:
+    if len(label) != n_qubits + 1 or not re.fullmatch("[+-][IXYZ]*", label):
+        raise BrokenProgram(f"{label!r:.30} is not a Pauli on {n_qubits} qubits")
+    return Pauli.from_label(label)
