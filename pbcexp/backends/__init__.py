@@ -1,0 +1,1 @@
+"""Stage 6: run a compiled circuit and return its shots."""

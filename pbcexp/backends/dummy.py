@@ -1,0 +1,26 @@
+"""`backend=dummy`: a coin toss for each measurement, good for resource counts only."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pbcexp.backends.adaptive_runner import AdaptiveRunner
+from pbcexp.backends.distribution import Distribution
+from pbcexp.backends.exact import draw
+from pbcexp.base.jit import Array
+from pbcexp.compilers.adaptive import AdaptiveProgram
+from pbcexp.compilers.compiled import Compiled
+from pbcexp.schemes.block import Scheme
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dummy:
+    def run(self, compiled: Compiled, scheme: Scheme, *, shots: int, seed: int) -> Iterator[Array]:
+        log.warning("The dummy backend tosses coins: its samples mean nothing, only its counts do.")
+        program = compiled.program
+        if isinstance(program, AdaptiveProgram):
+            return AdaptiveRunner(program, simulate=False).sample(shots, seed)
+        n_tosses = len(program.measurements) + program.n_coins
+        return draw(Distribution([], n_tosses, list(program.outputs)), shots=shots, seed=seed)
