@@ -1,0 +1,1 @@
+"""Copies of |A> as signed mixtures of stabilizer states, for hybrid computation."""
