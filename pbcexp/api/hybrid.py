@@ -1,0 +1,117 @@
+"""Hybrid estimates."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pbcexp.base.errors import choose
+from pbcexp.circuits.lowering import Lowering
+from pbcexp.compilers.compiled import Compiler
+from pbcexp.decompositions.naive import Naive
+from pbcexp.decompositions.optimal import Optimal
+from pbcexp.decompositions.tensor import Tensor
+from pbcexp.passes.optimize import Optimize
+from pbcexp.tasks.hybrid import Hybrid
+from pbcexp.tasks.pipeline import Pipeline
+
+_DECOMPOSITIONS: dict[str, Any] = {"optimal": Optimal(), "tensor": Tensor(), "naive": Naive()}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """An unbiased estimate of P(bit = 1), which may fall outside [0, 1], and its interval."""
+
+    bit: int
+    p1: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class ParityEstimate:
+    """The same for P(the parity of `bits` is 1). The mean of their Z product is 1 - 2 p1."""
+
+    bits: tuple[int, ...]
+    p1: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """One `Estimate` for each output bit. Iterate over it, or index it by bit."""
+
+    estimates: tuple[Estimate, ...]
+    parities: tuple[ParityEstimate, ...]
+    samples: int
+    l1_norm: float
+    magic_qubits: int
+
+    def __iter__(self) -> Iterator[Estimate]:
+        return iter(self.estimates)
+
+    def __len__(self) -> int:
+        return len(self.estimates)
+
+    def __getitem__(self, bit: int) -> Estimate:
+        return self.estimates[bit]
+
+
+@dataclass(frozen=True)
+class _Given:
+    circuit: Any
+
+    def build(self, seed: int) -> Any:
+        return self.circuit
+
+
+def estimate(
+    circuit: Any,
+    k: int = 1,
+    epsilon: float = 0.1,
+    *,
+    p_fail: float = 0.01,
+    seed: int = 0,
+    decomposition: str = "optimal",
+    virtual: str = "first",
+    parities: Sequence[Sequence[int]] = (),
+    early_stop: bool = False,
+    optimize: str = "weight",
+    compiler: str = "auto",
+    toffoli: str = "unitary",
+    synthesis_epsilon: float | None = None,
+) -> Estimates:
+    """Estimate each output bit on t - k magic qubits, within `epsilon` but for chance `p_fail`.
+
+    >>> from qiskit import QuantumCircuit
+    >>> circuit = QuantumCircuit(1, 1)
+    >>> _ = circuit.h(0), circuit.t(0), circuit.h(0), circuit.measure(0, 0)
+    >>> result = estimate(circuit, k=1)
+    >>> result.samples, result.magic_qubits, result[0].low < 0.1464 < result[0].high
+    (530, 0, True)
+    """
+    pipeline = Pipeline(
+        source=_Given(circuit),
+        lowering=Lowering(toffoli=toffoli, synthesis_epsilon=synthesis_epsilon),
+        optimize=Optimize(level=optimize),
+        compiler=Compiler(name=compiler),
+        decomposition=choose("decomposition", decomposition, _DECOMPOSITIONS),
+        seed=seed,
+        k=k,
+        epsilon=epsilon,
+        p_fail=p_fail,
+    )
+    lists = [list(bits) for bits in parities]
+    task = Hybrid(virtual=virtual, parities=lists, early_stop=early_stop, count_up_to_t=None)
+    task.check(pipeline)
+    result = task.run(pipeline)
+    return Estimates(
+        tuple(Estimate(r["bit"], r["p1"], r["low"], r["high"]) for r in result.fields["estimates"]),
+        tuple(
+            ParityEstimate(tuple(r["bits"]), r["p1"], r["low"], r["high"])
+            for r in result.fields["parities"]
+        ),
+        int(result.metrics["samples"]),
+        result.metrics["l1_norm"],
+        int(result.metrics["magic_qubits"]),
+    )

@@ -1,0 +1,43 @@
+"""`task=export`."""
+
+from dataclasses import dataclass
+
+from pbcexp.base.errors import require
+from pbcexp.base.files import to_json
+from pbcexp.compilers.listing import listing
+from pbcexp.compilers.storage import to_document
+from pbcexp.schemes.dynamic_circuit import DynamicCircuit
+from pbcexp.tasks.metrics import Metrics, compiler_fields, input_metrics, resource_counts, timed
+from pbcexp.tasks.pipeline import Pipeline
+from pbcexp.tasks.result import Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class Export:
+    """Write the dynamic circuit, the program, a listing, and the map from bits to outputs."""
+
+    def check(self, pipeline: Pipeline) -> None:
+        require(
+            pipeline.compiler.name != "adaptive",
+            "task=export writes one fixed circuit, which compiler=adaptive does not make. "
+            "Use compiler=static.",
+        )
+
+    def run(self, pipeline: Pipeline) -> Result:
+        from qiskit import qasm3
+
+        times: Metrics = {}
+        with timed(times, "compile_seconds"):
+            circuit = pipeline.circuit()
+            compiled = pipeline.compile(pipeline.form(circuit))
+            dynamic = DynamicCircuit.of(compiled, pipeline.scheme)
+            counts = resource_counts(pipeline, compiled)
+        with timed(times, "run_seconds"):
+            files = {
+                "program.qasm": qasm3.dumps(dynamic.to_qiskit()),
+                "program.json": to_json(to_document(compiled, error_bound=circuit.error_bound)),
+                "program.txt": listing(compiled.final),
+                "outputs.json": to_json(dynamic.output_map() | {"registers": circuit.registers}),
+            }
+        metrics = input_metrics(circuit) | {"t": compiled.program.t} | counts | times
+        return Result(metrics, compiler_fields(compiled), files)

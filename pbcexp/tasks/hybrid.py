@@ -1,0 +1,158 @@
+"""`task=hybrid`."""
+
+import logging
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from pbcexp.backends.dummy import Dummy
+from pbcexp.base import limits
+from pbcexp.base.errors import require, require_choice, require_integer
+from pbcexp.circuits.circuit import Circuit
+from pbcexp.decompositions.naive import Naive
+from pbcexp.rotations.form import RotationForm
+from pbcexp.tasks.estimator import Estimator
+from pbcexp.tasks.intervals import Interval, Tally
+from pbcexp.tasks.metrics import Metrics, compiler_fields, counts_if_small, input_metrics, timed
+from pbcexp.tasks.pipeline import Pipeline
+from pbcexp.tasks.reference import true_values
+from pbcexp.tasks.result import Result
+from pbcexp.tasks.virtual import fewest_cx, typical_programs
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hybrid:
+    """Estimate each output bit's probability of 1, on t - k magic qubits."""
+
+    virtual: str = "first"
+    parities: list[list[int]] = field(default_factory=list)
+    early_stop: bool = False
+    shards: int = 1
+    shard: int | None = None
+    """The one shard to run. By default, all of them."""
+    compare: bool = False
+    """Also compute the true values, which takes the whole circuit on the exact backend."""
+    count_up_to_t: int | None = 100
+
+    def __post_init__(self) -> None:
+        require_choice("task.virtual", self.virtual, ("first", "fewest_cx"))
+        require_integer("task.shards", self.shards, least=1)
+        require(
+            self.shard is None or 0 <= self.shard < self.shards,
+            f"task.shard={self.shard} does not exist; with task.shards={self.shards}, "
+            f"give 0 to {self.shards - 1}.",
+        )
+        require(
+            not (self.early_stop and self.shards > 1),
+            "task.early_stop needs all the samples in one job. Drop it, or task.shards.",
+        )
+
+    def check(self, pipeline: Pipeline) -> None:
+        require(
+            not isinstance(pipeline.backend, Dummy),
+            "task=hybrid needs real outcomes, and backend=dummy tosses coins. Use backend=exact.",
+        )
+        require(
+            not (
+                isinstance(pipeline.decomposition, Naive) and (self.early_stop or self.shards > 1)
+            ),
+            "decomposition=naive can neither stop early nor be split. Use decomposition=optimal.",
+        )
+
+    def run(self, pipeline: Pipeline) -> Result:
+        times: Metrics = {}
+        with timed(times, "compile_seconds"):
+            circuit = pipeline.circuit()
+            form = pipeline.form(circuit)
+            self._check_parities(form)
+            k = _usable_k(pipeline.k, circuit, form)
+            samples = self._samples(pipeline, k)
+            mixture = pipeline.decomposition.mixture(k)
+            first = self.virtual == "first"
+            virtual = list(range(k)) if first else fewest_cx(pipeline, form, k, mixture)
+            programs = typical_programs(pipeline, form, virtual, mixture)
+        fields = {**compiler_fields(programs[0]), "virtual_qubits": virtual}
+        with timed(times, "run_seconds"), pipeline.bar(samples, "samples") as bar:
+            estimator = Estimator(pipeline, form, virtual, mixture, self.parities, bar)
+            if isinstance(pipeline.decomposition, Naive):
+                intervals = estimator.term_by_term(samples // 3**k)
+            elif self.early_stop:
+                intervals, samples = estimator.until_narrow(samples)
+            else:
+                tally = self._sharded(estimator, samples)
+                intervals, samples = tally.hoeffding(pipeline.p_fail), tally.samples
+                if self.shard is not None:
+                    part = {"index": self.shard, "of": self.shards, "p_fail": pipeline.p_fail}
+                    fields["shard"] = part | asdict(tally)
+        metrics = input_metrics(circuit) | {"t": form.t, "k": k}
+        metrics |= {"magic_qubits": max(compiled.program.t for compiled in programs)}
+        metrics |= {"samples": samples, "l1_norm": mixture.l1_norm}
+        if self.count_up_to_t is not None:
+            with timed(times, "compile_seconds"):
+                metrics |= counts_if_small(pipeline, programs, self.count_up_to_t)
+        fields |= estimate_fields(intervals, self.parities, self._truth(pipeline, circuit, form))
+        return Result(metrics | error_metrics(fields) | times, fields)
+
+    def _check_parities(self, form: RotationForm) -> None:
+        for bits in self.parities:
+            require(
+                bits and all(bit in range(form.n_outputs) for bit in bits),
+                f"The parity {bits} must list output bits, from 0 to {form.n_outputs - 1}.",
+            )
+
+    def _samples(self, pipeline: Pipeline, k: int) -> int:
+        decomposition, accuracy = pipeline.decomposition, (pipeline.epsilon, pipeline.p_fail)
+        needed: float
+        if isinstance(decomposition, Naive):
+            needed = 3**k * decomposition.shots_for_each_term(k, *accuracy)
+        else:
+            needed = decomposition.mixture(k).hoeffding_samples(*accuracy)
+        limits.HYBRID_SAMPLES.check(needed if self.shard is None else needed / self.shards)
+        require(
+            self.shards <= max(1, needed),
+            f"task.shards={self.shards} exceeds the {needed:.0f} samples. Use fewer shards.",
+        )
+        return math.ceil(needed)
+
+    def _sharded(self, estimator: Estimator, samples: int) -> Tally:
+        shards = range(self.shards) if self.shard is None else [self.shard]
+        sizes = {shard: len(range(shard, samples, self.shards)) for shard in shards}
+        estimator.bar.total = sum(sizes.values())
+        return Tally.merged([estimator.tally(n, "shard", shard) for shard, n in sizes.items()])
+
+    def _truth(self, pipeline: Pipeline, circuit: Circuit, form: RotationForm) -> list[float]:
+        wanted = [[bit] for bit in range(form.n_outputs)] + self.parities
+        if self.compare:
+            return true_values(pipeline.compile(form), wanted, pipeline.seed)
+        if (known := circuit.expected) is not None:
+            return [sum(int(known[-1 - bit]) for bit in bits) % 2 for bits in wanted]
+        return []
+
+
+def estimate_fields(
+    intervals: list[Interval], parities: list[list[int]], truth: list[float]
+) -> dict[str, Any]:
+    n_bits = len(intervals) - len(parities)
+    names: list[dict[str, Any]] = [{"bit": bit} for bit in range(n_bits)]
+    names += [{"bits": list(bits)} for bits in parities]
+    rows = [name | interval._asdict() for name, interval in zip(names, intervals, strict=True)]
+    for row, value in zip(rows, truth, strict=False):
+        row["exact"] = value
+    return {"estimates": rows[:n_bits], "parities": rows[n_bits:]}
+
+
+def error_metrics(fields: dict[str, Any]) -> Metrics:
+    errors = [abs(row["p1"] - row["exact"]) for row in fields["estimates"] if "exact" in row]
+    return {"max_error": max(errors), "mean_error": sum(errors) / len(errors)} if errors else {}
+
+
+def _usable_k(k: int, circuit: Circuit, form: RotationForm) -> int:
+    require(
+        k <= circuit.t,
+        f"k={k} exceeds the circuit's {circuit.t} T gates. Choose k from 0 to {circuit.t}.",
+    )
+    if k > form.t:
+        log.warning(f"optimize=full left {form.t} magic qubits, so k={k} becomes k={form.t}.")
+    return min(k, form.t)

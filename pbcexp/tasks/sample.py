@@ -1,0 +1,49 @@
+"""`task=sample`."""
+
+from dataclasses import dataclass
+
+from pbcexp.base.bitstrings import to_counts
+from pbcexp.tasks.metrics import Metrics, compiler_fields, counts_if_small, input_metrics, timed
+from pbcexp.tasks.pipeline import Pipeline
+from pbcexp.tasks.reference import Reference
+from pbcexp.tasks.result import Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sample:
+    """Draw `shots` outcomes of the circuit."""
+
+    count_up_to_t: int = 500
+    """Gates are counted for up to this many magic qubits. Only counting needs light measurements."""
+
+    def check(self, pipeline: Pipeline) -> None:
+        """Every backend samples."""
+
+    def run(self, pipeline: Pipeline) -> Result:
+        times: Metrics = {}
+        with timed(times, "compile_seconds"):
+            circuit = pipeline.circuit()
+            compiled = pipeline.compile(pipeline.form(circuit))
+        with timed(times, "run_seconds"):
+            shots = pipeline.shots
+            batches = pipeline.backend.run(
+                compiled, pipeline.scheme, shots=shots, seed=pipeline.seed
+            )
+            counts = to_counts(pipeline.counted(batches, shots), circuit.registers)
+        metrics = input_metrics(circuit) | {"t": compiled.program.t, "shots": shots}
+        with timed(times, "compile_seconds"):
+            metrics |= counts_if_small(pipeline, [compiled], self.count_up_to_t)
+        fields = {**compiler_fields(compiled), "counts": counts}
+        if circuit.expected is not None:
+            metrics["success_rate"] = counts.get(circuit.expected, 0) / shots
+            fields["expected"] = circuit.expected
+        if hasattr(pipeline.backend, "noise"):
+            metrics |= _distances(Reference(compiled, pipeline.seed), counts, shots)
+        return Result(metrics | times, fields)
+
+
+def _distances(reference: Reference, counts: dict[str, int], shots: int) -> Metrics:
+    return {
+        "tv_distance": reference.distance(counts),
+        "tv_sampling": reference.sampling_distance(shots),
+    }
