@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from itertools import product
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from qiskit import QuantumCircuit
 import pbcexp
 from pbcexp.base.bitstrings import tally, to_key
 from pbcexp.compilers.adaptive import AdaptiveShot
-from pbcexp.compilers.compiled import AdaptiveSteps
+from pbcexp.compilers.adaptive_steps import AdaptiveSteps
 from tests import oracles
 from tests.oracles import EXACT, assert_sampled_from, distance, statevector_distribution
 from tests.random_circuits import ROTATIONS, T_COUNTS, dense_circuit, unitary_circuit
@@ -48,18 +49,22 @@ def adaptive_by_brute_force(program):
     """Sum over every coin and outcome, measuring the (lightened) Paulis on all 2^t amplitudes."""
     compiled, result = program._compiled, defaultdict(float)
     n_events = len(compiled.program.plan.events)
-    for branch in range(2**n_events):
-        forced = [branch >> event & 1 for event in range(n_events)]
+    for coins, outcomes in product(
+        product((0, 1), repeat=n_events), product((0, 1), repeat=program.t)
+    ):
         shot, steps = (
-            AdaptiveShot(compiled.program, 1.0 - np.array(forced)),
+            AdaptiveShot(compiled.program, np.array(coins, float)),
             AdaptiveSteps(compiled),
         )
-        state, weight = oracles.magic_state(program.t), 0.5**n_events
-        while (pauli := shot.next_pauli()) is not None:
-            outcome = forced[shot._state.counters[0]]
-            moved = oracles.matrix_of(steps.step(pauli).pauli.label(program.t)) @ state
-            state, weight = (state + (-1) ** outcome * moved) / 2, 2 * weight
-            shot.record(steps.outcome(outcome))
+        state, weight = oracles.magic_state(program.t), 0.5 ** (n_events + program.t)
+        forced = iter(outcomes)
+        while batch := shot.next_batch():
+            measured = []
+            for step in steps.steps(batch):
+                measured.append(next(forced))
+                moved = oracles.matrix_of(step.pauli.label(program.t)) @ state
+                state, weight = (state + (-1) ** measured[-1] * moved) / 2, 2 * weight
+            shot.record(steps.outcomes(measured))
         (outcome,) = tally(shot.output[None])
         result[to_key(outcome, compiled.program.registers)] += weight * np.vdot(state, state).real
     return result
@@ -68,7 +73,7 @@ def adaptive_by_brute_force(program):
 @pytest.mark.parametrize("level", LEVELS)
 @pytest.mark.parametrize("seed", range(6))
 def test_adaptive_measurements_on_the_whole_magic_register(seed, level):
-    circuit = dense_circuit(seed, n=2, t=6)
+    circuit = dense_circuit(seed, n=2, t=4)
     program = pbcexp.compile(circuit, level, compiler="adaptive")
     assert distance(adaptive_by_brute_force(program), statevector_distribution(circuit)) < EXACT
 

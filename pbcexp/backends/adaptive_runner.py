@@ -38,15 +38,19 @@ class AdaptiveRunner:
             yield self._run(rng.random((size, self._n_events)))[0]
             done += size
 
-    def measured_paulis(self, shots: int, seed: int) -> Iterator[list[Pauli]]:
-        """For each shot, the Paulis that the backend is asked to measure."""
+    def measured_paulis(self, shots: int, seed: int) -> Iterator[list[list[Pauli]]]:
+        """For each shot, the batches that `AdaptiveShot.next_batch` would return."""
         rng, program = np.random.default_rng(seed), self._program
         shape = program.t + 1, program.row_width
         for _, size in batches(shots, BATCH_BYTES // (8 * (shape[0] * shape[1] + self._n_events))):
             trace = np.zeros((size, *shape), np.int64)
             self._run(rng.random((size, self._n_events)), trace)
             for rows in trace:
-                yield program.magic_paulis(rows[rows.any(1)])
+                paulis = program.magic_paulis(rows[rows.any(1)])
+                final = [pauli.unsigned() for pauli in paulis if pauli.phase]
+                yield [[pauli.unsigned()] for pauli in paulis if not pauli.phase] + [final] * bool(
+                    final
+                )
 
     def probabilities(self) -> dict[int, float]:
         """Every outcome with its probability, by forcing each branch in turn."""
@@ -70,7 +74,7 @@ class AdaptiveRunner:
 
         def work(start: int, stop: int) -> int:
             register, span = self._new_register(), slice(start, stop)
-            arrays = draws[span], out[span], weights[span], traces[span]
+            arrays = draws[span], out[span], weights[span], traces[span], program.tail
             run_shots(program.plan, program.new_shot(), register, self._simulate, *arrays)
             return int(register.counters[PEAK])
 

@@ -12,7 +12,9 @@ from pbcexp.backends.backend import batches
 from pbcexp.base.gf2 import mask_of
 from pbcexp.base.jit import Array
 from pbcexp.compilers.adaptive import AdaptiveProgram, AdaptiveShot
-from pbcexp.compilers.compiled import AdaptiveSteps, Compiled
+from pbcexp.compilers.adaptive_steps import AdaptiveSteps
+from pbcexp.compilers.compiled import Compiled
+from pbcexp.compilers.program import Step
 from pbcexp.schemes.block import Scheme
 from pbcexp.schemes.layout import Layout, Placed
 from pbcexp.schemes.qiskit_writer import Writer
@@ -31,13 +33,16 @@ class _Shot:
         self.state: Array = np.ones(1, complex)
         self.placed: Placed
         self._record, self._count = 1, 0
+        self._waiting: list[Step] = []
+        self._measured: list[int] = []
 
     def next_key(self) -> object:
         """Place the next measurement. Shots with equal keys run the same circuit; None ends."""
-        pauli = self.compiler.next_pauli()
-        if pauli is None:
-            return None
-        step = self.steps.step(pauli)
+        if not self._waiting:
+            if not (batch := self.compiler.next_batch()):
+                return None
+            self._waiting, self._measured = self.steps.steps(batch), []
+        step = self._waiting.pop(0)
         (self.placed,) = self.layout.place(step)
         return id(self.state), step.pauli
 
@@ -47,7 +52,9 @@ class _Shot:
         outcome = (bits & mask_of(self.placed.block.outcome)).bit_count() & 1
         self._record |= outcome << self._count
         parity = self.layout.physical(1 << self._count)
-        self.compiler.record(self.steps.outcome((self._record & parity).bit_count() & 1))
+        self._measured.append((self._record & parity).bit_count() & 1)
+        if not self._waiting:
+            self.compiler.record(self.steps.outcomes(self._measured))
 
     def circuit(self) -> QuantumCircuit:
         width = self.layout.n_qubits

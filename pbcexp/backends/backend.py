@@ -14,7 +14,7 @@ class Backend(Protocol):
     """What a `backend=` option is."""
 
     def run(self, compiled: Compiled, scheme: Scheme, *, shots: int, seed: int) -> Iterator[Array]:
-        """Yield the shots in batches: uint8 arrays with a row a shot and output bit i in column i."""
+        """Yield batches of shots: uint8 arrays with a row a shot, and output bit i in column i."""
 
 
 def batches(shots: int, size: int) -> Iterator[tuple[int, int]]:

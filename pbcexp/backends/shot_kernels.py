@@ -16,11 +16,12 @@ def run_shots(
     out: Array,
     weights: Array,
     trace: Array,
+    tail: int,
 ) -> None:
     """Run one shot for each row of `draws`, which has a number for each event.
 
     `weights` gets each shot's probability, times 2 for each random choice that it made. If `trace`
-    has room, it gets the Paulis that the backend measured.
+    has room, it gets the measured Paulis, with 1 for a phase from event number `tail` on.
     """
     for index in range(len(draws)):
         start(shot)
@@ -34,6 +35,7 @@ def run_shots(
                 weight = weight * 2 * chance if chance > 1e-14 and weight else 0.0
             if len(trace):
                 copy_row(trace[index], measured, shot.rows, ROW)
+                trace[index, measured, -1] = shot.counters[EVENT] >= tail
             measured += 1
             record(plan, shot, outcome)
         weights[index] = weight

@@ -8,6 +8,7 @@ from pathlib import Path
 from pbcexp.base import limits
 from pbcexp.base.errors import PbcError
 
+QPY_MARK = b"QISKIT"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -21,7 +21,7 @@ _BEYOND_LEGACY = "cs csdg ccz iswap dcx ecr r ryy rzx xx_plus_yy xx_minus_yy"
 def read_circuit(path: Path) -> QuantumCircuit:
     path = path.expanduser()
     data = qasm_text.read_bytes(path)
-    if data.startswith(b"QISKIT"):
+    if data.startswith(qasm_text.QPY_MARK):
         return _read_qpy(data, path)
     text = qasm_text.with_includes(qasm_text.decode(data), path.parent)
     require(text.strip(), f"{path} holds no program. Give an OpenQASM or QPY file.")

@@ -36,5 +36,5 @@ def to_qiskit(circuit: Circuit) -> QuantumCircuit:
 def optimised_by_qiskit(circuit: Circuit) -> Circuit:
     """The circuit after Qiskit's transpiler, kept in Clifford+T."""
     basis = [name for name in _NAMES.values() if name != "cz"]
-    options: dict[str, Any] = {"optimization_level": 1, "seed_transpiler": 0}
+    options: dict[str, Any] = {"optimization_level": 2, "seed_transpiler": 0}
     return from_qiskit(transpile(to_qiskit(circuit), basis_gates=basis, **options))

@@ -50,6 +50,13 @@ class AdaptiveProgram:
         words = words_for(self.form.n_qubits)
         return kernels.Plan(np.array(events, np.int64).reshape(-1, 5), pack(axes, words), words)
 
+    @cached_property
+    def tail(self) -> int:
+        """From this event on there are only readouts, so outcomes change nothing but signs."""
+        events = self.plan.events
+        steering = np.flatnonzero((events[:, 0] != kernels.READOUT) | (events[:, 1] != ALWAYS))
+        return int(steering.max(initial=-1)) + 1
+
     @property
     def row_width(self) -> int:
         return 2 * (self.plan.data_words + words_for(self.t)) + 1
@@ -70,21 +77,38 @@ class AdaptiveProgram:
 
 
 class AdaptiveShot:
-    """One shot, a measurement at a time: call `next_pauli`, measure it, and call `record`."""
+    """One shot in steps: measure what `next_batch` returns, and `record` the outcomes."""
 
     def __init__(self, program: AdaptiveProgram, draws: Array) -> None:
         """`draws` has one uniform number for each event, from which its coin is taken."""
         self._program, self._draws, self._state = program, draws, program.new_shot()
         kernels.start(self._state)
 
-    def next_pauli(self) -> Pauli | None:
-        if not kernels.advance(self._program.plan, self._state, self._draws):
-            return None
-        return self._program.magic_paulis(self._state.rows)[kernels.ROW]
+    def next_batch(self) -> list[Pauli]:
+        """The next Pauli, or all the final readouts together, unsigned; empty at the end."""
+        if (pauli := self._advance(self._state)) is None:
+            return []
+        if self._state.counters[kernels.EVENT] < self._program.tail:
+            return [pauli.unsigned()]
+        ahead, batch = kernels.Shot(*(array.copy() for array in self._state)), []
+        while pauli is not None:
+            batch.append(pauli.unsigned())
+            kernels.record(self._program.plan, ahead, 0)
+            pauli = self._advance(ahead)
+        return batch
 
-    def record(self, outcome: int) -> None:
-        kernels.record(self._program.plan, self._state, outcome)
+    def record(self, outcomes: list[int]) -> None:
+        for index, outcome in enumerate(outcomes):
+            if index:
+                self._advance(self._state)
+            sign = self._program.magic_paulis(self._state.rows)[kernels.ROW].sign
+            kernels.record(self._program.plan, self._state, outcome ^ sign)
 
     @property
     def output(self) -> Array:
         return self._state.bits[: self._program.form.n_outputs]
+
+    def _advance(self, state: kernels.Shot) -> Pauli | None:
+        if not kernels.advance(self._program.plan, state, self._draws):
+            return None
+        return self._program.magic_paulis(state.rows)[kernels.ROW]

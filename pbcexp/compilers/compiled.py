@@ -4,17 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pbcexp.base.errors import PbcError, require_choice
-from pbcexp.base.pauli import Pauli
 from pbcexp.compilers.adaptive import AdaptiveProgram
-from pbcexp.compilers.light_basis import lighten, search_rounds
-from pbcexp.compilers.lightener import Lightener
+from pbcexp.compilers.light_basis import lighten
 from pbcexp.compilers.ordering import order_for_reuse
-from pbcexp.compilers.program import StaticProgram, Step
+from pbcexp.compilers.program import StaticProgram
 from pbcexp.compilers.static import NotStatic, compile_static
 from pbcexp.passes.optimize import Optimize
 from pbcexp.rotations.form import RotationForm
-
-ADAPTIVE_ROUNDS = 12
 
 
 @dataclass(frozen=True)
@@ -47,31 +43,6 @@ class Compiled:
         if self.is_final or not self.optimize.lean:
             return self.program
         return order_for_reuse(lighten(self.program, effort=self.optimize.effort, seed=self.seed))
-
-
-class AdaptiveSteps:
-    """Turns one adaptive shot's Paulis into steps, and the steps' outcomes back into theirs."""
-
-    def __init__(self, compiled: Compiled) -> None:
-        t, optimize = compiled.program.t, compiled.optimize
-        rounds = search_rounds(optimize.effort, t, most=ADAPTIVE_ROUNDS)
-        self._lightener = Lightener(t, rounds=rounds, seed=compiled.seed) if optimize.lean else None
-        self._record, self._count, self._parity = 1, 0, 0
-
-    def step(self, pauli: Pauli) -> Step:
-        if self._lightener is None:
-            self._parity = 2 << self._count | pauli.sign
-            return Step(pauli.unsigned())
-        self._lightener.add([pauli])
-        light, self._parity = self._lightener.measurements[-1], self._lightener.old_outcomes[-1]
-        # Only a qubit measured alone is known to be finished: the descent clears it from the rest.
-        return Step(light, finished=light.support if light.weight == 1 else 0)
-
-    def outcome(self, measured: int) -> int:
-        """The last Pauli's outcome, given that of its step."""
-        self._count += 1
-        self._record |= measured << self._count
-        return (self._record & self._parity).bit_count() & 1
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -25,7 +25,11 @@ class Lightener:
         self._light_rows = np.zeros((t, 2 * words_for(t) + 1), np.int64)
 
     def add(self, paulis: list[Pauli]) -> None:
-        """Take up to `MOST_AT_ONCE` Paulis, none of which needs another's outcome."""
+        """Take Paulis of which none needs another's outcome."""
+        for start in range(0, len(paulis), MOST_AT_ONCE):
+            self._add_batch(paulis[start : start + MOST_AT_ONCE])
+
+    def _add_batch(self, paulis: list[Pauli]) -> None:
         first = len(self._given)
         window = slice(max(0, first - WINDOW), first)
         recent, recent_outcomes = self._given[window], self.old_outcomes[window]

@@ -5,6 +5,7 @@ import statistics
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 from pbcexp.backends.adaptive_runner import AdaptiveRunner
@@ -13,7 +14,8 @@ from pbcexp.backends.noise import Device
 from pbcexp.base.seeds import derive
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.compilers.adaptive import AdaptiveProgram
-from pbcexp.compilers.compiled import AdaptiveSteps, Compiled
+from pbcexp.compilers.adaptive_steps import AdaptiveSteps
+from pbcexp.compilers.compiled import Compiled
 from pbcexp.schemes.counts import count_steps
 from pbcexp.schemes.dynamic_circuit import DynamicCircuit
 from pbcexp.tasks.pipeline import Pipeline
@@ -51,7 +53,7 @@ def resource_counts(pipeline: Pipeline, compiled: Compiled, *, instance: int = 0
     shots = AdaptiveRunner(program, simulate=simulate).measured_paulis(
         pipeline.count_shots, derive(pipeline.seed, "counts", instance)
     )
-    steps = (map(AdaptiveSteps(compiled).step, paulis) for paulis in shots)
+    steps = (chain.from_iterable(map(AdaptiveSteps(compiled).steps, shot)) for shot in shots)
     return summarised([count_steps(shot, program.t, *options, adaptive=True) for shot in steps])
 
 

@@ -14,7 +14,7 @@ class Sample:
     """Draw `shots` outcomes of the circuit."""
 
     count_up_to_t: int = 500
-    """Gates are counted for up to this many magic qubits. Only counting needs light measurements."""
+    """Gates are counted up to this t. Past it, lightening would take longer than sampling."""
 
     def check(self, pipeline: Pipeline) -> None:
         """Every backend samples."""

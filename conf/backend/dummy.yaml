@@ -1,0 +1,2 @@
+# Coin tosses: for resource counts only.
+_target_: pbcexp.backends.dummy.Dummy

@@ -1,0 +1,3 @@
+# The paper's compiler, shot by shot.
+_target_: pbcexp.compilers.compiled.Compiler
+name: adaptive

@@ -1,0 +1,3 @@
+# Static wherever the circuit allows.
+_target_: pbcexp.compilers.compiled.Compiler
+name: auto

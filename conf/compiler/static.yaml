@@ -1,0 +1,3 @@
+# One program for all shots.
+_target_: pbcexp.compilers.compiled.Compiler
+name: static

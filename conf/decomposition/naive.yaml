@@ -1,0 +1,2 @@
+# Every term of the tensor mixture, each with as many shots.
+_target_: pbcexp.decompositions.naive.Naive

@@ -1,0 +1,2 @@
+# The mixtures of least norm.
+_target_: pbcexp.decompositions.optimal.Optimal

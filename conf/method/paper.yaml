@@ -1,0 +1,6 @@
+# @package _global_
+# The paper's method.
+defaults:
+  - override /compiler: adaptive
+  - override /optimize: none
+  - override /scheme: ancilla

@@ -1,0 +1,4 @@
+# A fake backend's coupling map and errors.
+_target_: pbcexp.backends.noise.Device
+name: FakeHanoiV2
+errors: true

@@ -1,0 +1,3 @@
+# As in the paper.
+_target_: pbcexp.passes.optimize.Optimize
+level: none

@@ -1,0 +1,2 @@
+# A synthesised Clifford around a one-qubit measurement.
+_target_: pbcexp.schemes.clifford.Clifford

@@ -1,0 +1,2 @@
+# Write the dynamic circuit and the PBC program.
+_target_: pbcexp.tasks.export.Export

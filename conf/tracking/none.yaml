@@ -1,0 +1,2 @@
+# Write the run's directory only.
+enabled: false

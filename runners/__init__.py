@@ -1,0 +1,1 @@
+"""Everything that touches Hydra, MLflow or plots."""

@@ -1,0 +1,81 @@
+"""Turn a composed config into a checked pipeline and task."""
+
+import dataclasses
+from typing import Any
+
+from hydra.errors import InstantiationException
+from hydra.utils import get_class, instantiate
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from pbcexp.base.errors import PbcError, require
+from pbcexp.circuits.lowering import Lowering
+from pbcexp.tasks.pipeline import Pipeline
+from pbcexp.tasks.result import Task
+
+_SCALARS = "shots", "seed", "k", "epsilon", "p_fail", "n_circuits", "count_shots"
+
+
+def build(config: DictConfig) -> tuple[Pipeline, Task]:
+    backend = _option(config, "backend")
+    if config.noise is not None:
+        require(
+            hasattr(backend, "noise"),
+            "Noise acts on gates, and only backend=aer runs them. Use backend=aer, or noise=none.",
+        )
+        backend = dataclasses.replace(backend, noise=_option(config, "noise"))
+    pipeline = Pipeline(
+        source=_option(config, "circuit"),
+        lowering=Lowering(toffoli=config.toffoli, synthesis_epsilon=config.synthesis.epsilon),
+        backend=backend,
+        progress=True,
+        **{g: _option(config, g) for g in ("optimize", "compiler", "scheme", "decomposition")},
+        **{name: config[name] for name in _SCALARS},
+    )
+    task = _option(config, "task")
+    task.check(pipeline)
+    return pipeline, task
+
+
+def _option(config: DictConfig, group: str) -> Any:
+    node = config[group]
+    require(
+        isinstance(node, DictConfig) and "_target_" in node,
+        f"The option for {group} names no class. Give its YAML file a _target_.",
+    )
+    try:
+        settings: Any = OmegaConf.to_container(node, resolve=True)
+        cls = get_class(settings.pop("_target_"))
+    except (ImportError, ValueError) as error:
+        reason = str(error.__cause__ or error).splitlines()[0]
+        raise PbcError(f"Cannot load {group} ({reason}). Check its _target_ and values.") from None
+    typed = _typed(cls, settings, group) if dataclasses.is_dataclass(cls) else {}
+    try:
+        return instantiate(OmegaConf.merge(node, typed), _convert_="all")
+    except InstantiationException as error:
+        cause = error.__cause__ or error
+        if isinstance(cause, PbcError):
+            raise cause from None
+        raise PbcError(f"Cannot build {group} ({cause}). Check its settings.") from None
+
+
+def _typed(cls: Any, settings: dict[str, Any], group: str) -> dict[str, Any]:
+    """Check settings by their annotations, and convert them: a shift may be read as a number."""
+    converted = {}
+    kinds = {field.name: field.type for field in dataclasses.fields(cls)}
+    for name, value in settings.items():
+        known = ", ".join(kinds) or "no settings"
+        require(name in kinds, f"{group}.{name} is unknown; this {group} takes {known}.")
+        if isinstance(value, str) and "${" in value:
+            continue  # it is resolved already, and stays text
+        try:
+            schema = OmegaConf.structured(dataclasses.make_dataclass("S", [(name, kinds[name])]))
+        except (OmegaConfBaseException, NameError):
+            continue  # a type that configs cannot express is left to the class
+        try:
+            schema[name] = value
+        except OmegaConfBaseException:
+            kind = kinds[name].__name__ if isinstance(kinds[name], type) else kinds[name]
+            raise PbcError(f"{group}.{name}={value} has the wrong type; give {kind}.") from None
+        converted[name] = schema[name]
+    return converted

@@ -1,0 +1,48 @@
+"""The text of `--help`. It imports nothing, so that it answers at once."""
+
+HELP = """\
+pbcexp: compile, sample and estimate Clifford+T circuits with Pauli-based computation.
+
+usage: python -m pbcexp [-m] [key=value ...]
+       python -m pbcexp upload DIRECTORY [--uri URI]   record finished runs in MLflow later
+       python -m pbcexp merge DIRECTORY ...            merge the shards of a hybrid job
+
+tasks, each with an example:
+  sample       draw outcomes
+      python -m pbcexp task=sample circuit=random_grid circuit.t=10 shots=4096
+  hybrid       estimate each output bit on t - k magic qubits
+      python -m pbcexp task=hybrid k=2
+  resources    count the depth and gates of input and compiled circuits
+      python -m pbcexp -m task=resources circuit=random_grid circuit.t=4,7 scheme=ancilla,ghz
+  export       write the dynamic circuit as OpenQASM 3, and the program as JSON
+      python -m pbcexp task=export scheme=cascade
+  boundary     find where compiled depth equals input depth
+      python -m pbcexp task=boundary task.t_values=[7,10] n_circuits=5
+  noise_study  compare the input, the schemes and k under noise
+      python -m pbcexp task=noise_study backend=aer noise=depolarizing circuit=random_grid \
+circuit.rows=2 circuit.cols=2 circuit.t=4 shots=256 epsilon=0.3
+
+options, the default first:
+  circuit        hidden_shift (.n .n_ccz .shift), random_grid (.n_cycles .t .rows .cols),
+                 file (.path: OpenQASM 2, OpenQASM 3 or QPY)
+  compiler       auto, static, adaptive
+  optimize       weight, none (as in the paper), full
+  scheme         ancilla, cascade, ghz, clifford
+  backend        exact, aer, dummy
+  decomposition  optimal, tensor (as in the paper), naive
+  noise          none, depolarizing, device
+  tracking       mlflow (.uri), none
+  method         paper, lean, shallow: a compiler, a level and a scheme at once
+  cluster        slurm, local; or hydra/launcher=joblib, ray
+  experiment     hidden_shift_counts, hidden_shift_large, hidden_shift_hybrid, random_counts,
+                 random_large, random_hybrid, boundary, sample_counts, robustness, t_counts,
+                 authors_code, scheme_scaling, boundary_gain, noise
+
+values:
+  shots=1024 seed=0 k=1 epsilon=0.1 p_fail=0.01 n_circuits=1 count_shots=32
+  toffoli=unitary (or measured: 4 T)  synthesis.epsilon=null (set it for other angles)
+  resume=false  plot=null
+
+-m sweeps over comma-separated values. --cfg job prints the config; --config-dir adds your own
+options; --hydra-help lists Hydra's flags. docs/config.md describes every key.
+"""

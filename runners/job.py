@@ -1,0 +1,112 @@
+"""Run one job: check it, do it, save it, and only then record it."""
+
+import contextlib
+from pathlib import Path
+from typing import Any
+
+from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
+from omegaconf import DictConfig
+
+from pbcexp.base.files import to_json, write_atomically
+
+from . import archive
+from .build import build
+from .messages import collected_notices, explain, say
+from .plots import draw_job
+from .record import FAILURE, RESULT, RUN, Record, read_result, to_document
+from .sweep import read_manifest
+from .table import headline, result_table
+from .tracking.tracker import Tracker
+
+
+class Failed(Exception):
+    """A lone job failed, and has said why."""
+
+
+def run(config: DictConfig) -> None:
+    hydra = HydraConfig.get()
+    with contextlib.chdir(hydra.runtime.cwd):
+        _Job(config, hydra).run()
+
+
+class _Job:
+    def __init__(self, config: DictConfig, hydra: Any) -> None:
+        self.config, self.directory = config, Path(hydra.runtime.output_dir)
+        self.outputs = Path(hydra.runtime.cwd, "outputs")
+        self.record = Record.of(config, hydra)
+        self.in_sweep = hydra.mode == RunMode.MULTIRUN
+        self.tracker = Tracker.of(config.tracking, self.outputs)
+        self.parent: str | None = None
+        if self.in_sweep:
+            manifest = read_manifest(Path(hydra.sweep.dir))
+            self.record.sweep, self.record.number = manifest["id"], hydra.job.num
+            self.parent = manifest["mlflow_run"]
+            self.tracker.enabled &= self.parent is not None  # the sweep has said why not
+
+    def run(self) -> None:
+        try:
+            reused = self._produce()
+        except KeyboardInterrupt:
+            self.tracker.abort("KILLED", "interrupted")
+            raise
+        except Exception as error:
+            self._fail(explain(error))
+            return
+        document = read_result(self.directory)
+        if self.in_sweep:
+            note = " (done before)" if reused else ""
+            print(
+                f"#{self.record.number} {self.record.name}: {headline(document)}{note}", flush=True
+            )
+        else:
+            print(
+                f"{self.record.name}\n{result_table(document)}\nSaved in {self.directory}",
+                flush=True,
+            )
+        try:
+            wanted = self.tracker.enabled or document["task"] == "boundary"
+            if wanted if self.config.plot is None else self.config.plot:
+                draw_job(self.directory, self.record, document)
+            self.tracker.upload(self.record, self.directory, self.parent)
+        except KeyboardInterrupt:
+            self.tracker.abort("KILLED", "interrupted")
+            raise
+        if not self.in_sweep:
+            self.tracker.print_last_line(self.directory)
+
+    def _produce(self) -> bool:
+        """Leave the result in the job's directory, and say whether an earlier run supplied it."""
+        record, directory = self.record, self.directory
+        pipeline, task = build(self.config)
+        record.identify(getattr(pipeline.source, "content", bytes)())
+        if self.config.resume and (earlier := archive.recall(directory, record, self.outputs)):
+            record.id, record.started = earlier.id, earlier.started
+            record.files, record.versions = earlier.files, earlier.versions
+            record.write(directory / RUN)
+            (directory / FAILURE).unlink(missing_ok=True)
+            return True
+        self.tracker.begin(record, self.parent)
+        with collected_notices() as notices:
+            outcome = task.run(pipeline)
+        text = to_json(to_document(outcome, record, notices))
+        for name, content in outcome.files.items():
+            write_atomically(directory / name, content)
+        record.files = list(outcome.files)
+        record.write(directory / RUN)
+        write_atomically(directory / RESULT, text)
+        (directory / FAILURE).unlink(missing_ok=True)
+        archive.keep(directory, record, self.outputs)
+        return False
+
+    def _fail(self, message: str) -> None:
+        self.record.error = message
+        if not self.in_sweep:
+            say("error", message)
+            self.tracker.abort("FAILED", message)
+            with contextlib.suppress(OSError):
+                self.directory.rmdir()  # only if it is empty
+            raise Failed
+        say("error", f"#{self.record.number} {self.record.name}: {message}")
+        self.record.write(self.directory / FAILURE)
+        self.tracker.upload(self.record, self.directory, self.parent)

@@ -1,0 +1,63 @@
+"""What the figures share."""
+
+from typing import Any
+
+from ..record import Job
+
+PUBLISHED = {"color": "black", "marker": "x", "linestyle": "none", "markersize": 8, "zorder": 5}
+
+_SIZES = (
+    ("Depth", ["input_depth", "qiskit_depth", "depth", "depth_scheduled"]),
+    ("CX gates", ["input_cx", "qiskit_cx", "cx"]),
+    ("One-qubit gates", ["input_1q", "qiskit_1q", "gates_1q"]),
+    ("Qubits", ["n", "qubits"]),
+)
+_NAMES = {"input": "input", "qiskit": "after Qiskit", "bound": "paper's bound", "n": "input"}
+_NAMES |= dict.fromkeys(["depth", "cx", "gates", "qubits", "t"], "compiled")
+
+
+def label_of(job: Job, keys: list[str]) -> str:
+    return ", ".join(f"{key}={job.record.params.get(key)}" for key in keys)
+
+
+def metric_label(name: str) -> str:
+    special = {"depth_scheduled": "scheduled", "t_input": "input"}
+    if name.startswith(("tv_", "error_")):
+        return name.partition("_")[2]
+    return special.get(name) or _NAMES.get(name.partition("_")[0], name)
+
+
+def default_panels(jobs: list[Job], *, baselines: bool) -> list[dict[str, Any]]:
+    known = list(dict.fromkeys(name for job in jobs for name in job.result["metrics"]))
+    if "tv_input" in known:
+        titles = {"tv_": "Total variation distance", "error_": "Mean error of a bit's probability"}
+        return [
+            {"title": title, "metrics": [name for name in known if name.startswith(prefix)]}
+            for prefix, title in titles.items()
+        ]
+    panels = [
+        {
+            "title": title,
+            "metrics": [n for n in names if baselines or metric_label(n) == "compiled"],
+        }
+        for title, names in _SIZES
+    ]
+    panels += [{"title": name, "metrics": [name]} for name in ("samples", "tv_distance")]
+    panels = [panel for panel in panels if set(panel["metrics"]) & set(known)]
+    return panels or [{"title": name, "metrics": [name]} for name in known[:3]]
+
+
+def panel_axes(figure: Any, count: int) -> list[Any]:
+    figure.set_size_inches(max(7.5, 3.7 * count), 4.4)
+    return list(figure.subplots(1, count, squeeze=False)[0])
+
+
+def legend(axes: Any) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    if labels:
+        distinct = dict(zip(labels, handles, strict=True))
+        axes.legend(distinct.values(), distinct)
+
+
+def published_label(entry: dict[str, Any]) -> str:
+    return f"published: {entry['label']}" if "label" in entry else "published"

@@ -1,0 +1,49 @@
+"""The types of the config. Each option's own class gives the types of its group."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from hydra.core.config_store import ConfigStore
+from omegaconf import MISSING
+
+
+@dataclass
+class Tracking:
+    enabled: bool = True
+    uri: str | None = None
+    experiment: str = "pbcexp"
+    timeout: float = 60.0
+
+
+@dataclass
+class Synthesis:
+    epsilon: float | None = None
+
+
+@dataclass
+class Config:
+    task: Any = MISSING
+    circuit: Any = MISSING
+    compiler: Any = MISSING
+    optimize: Any = MISSING
+    scheme: Any = MISSING
+    backend: Any = MISSING
+    decomposition: Any = MISSING
+    noise: Any = MISSING
+    tracking: Tracking = field(default_factory=Tracking)
+    shots: int = MISSING
+    seed: int = MISSING
+    k: int = MISSING
+    epsilon: float = MISSING
+    p_fail: float = MISSING
+    n_circuits: int = MISSING
+    count_shots: int = MISSING
+    toffoli: str = MISSING
+    synthesis: Synthesis = field(default_factory=Synthesis)
+    resume: bool = MISSING
+    plot: bool | None = MISSING
+    report: dict[str, Any] = field(default_factory=dict)
+
+
+def register() -> None:
+    ConfigStore.instance().store(name="schema", node=Config)

@@ -1,0 +1,99 @@
+"""Open an MLflow store, and say how to look at it."""
+
+import contextlib
+import logging
+import os
+import shlex
+import sqlite3
+import sys
+import uuid
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+_SQLITE = "sqlite:///"
+LOCK_SECONDS = 8
+
+
+def default_uri(outputs: Path) -> str:
+    return os.environ.get("MLFLOW_TRACKING_URI") or f"{_SQLITE}{outputs / 'mlflow.db'}"
+
+
+def absolute(uri: str) -> str:
+    path = _sqlite_path(uri)
+    return uri if path is None else f"{_SQLITE}{path}"
+
+
+def viewer(uri: str) -> str:
+    """The address of a server, or else the command that opens the UI on the store."""
+    if uri.startswith(("http://", "https://")):
+        return uri
+    script = Path(sys.executable).with_name("mlflow")
+    program = [str(script)] if script.exists() else [sys.executable, "-m", "mlflow"]
+    quiet = [] if os.name == "nt" else ["env", "MLFLOW_DISABLE_TELEMETRY=true"]
+    return shlex.join([*quiet, *program, "ui", "--backend-store-uri", uri])
+
+
+def check_unlocked(uri: str) -> None:
+    """Fail within seconds on a locked SQLite file, where MLflow would retry for minutes."""
+    path = _sqlite_path(uri)
+    if path and path.exists():
+        with contextlib.closing(sqlite3.connect(path, timeout=LOCK_SECONDS)) as connection:
+            connection.execute("BEGIN IMMEDIATE")
+
+
+@cache
+def connect(uri: str, experiment: str) -> tuple[Any, str]:
+    """A client, and the id of the experiment, which is made if need be."""
+    os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+    for name, value in (
+        ("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "1"),
+        ("MLFLOW_HTTP_REQUEST_TIMEOUT", "10"),
+        ("MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT", "true"),
+        ("MLFLOW_CONFIGURE_LOGGING", "false"),
+    ):
+        os.environ.setdefault(name, value)
+    for name in ("mlflow", "alembic", "urllib3"):  # their lines are many, and may quote the URI
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    from filelock import FileLock
+    from mlflow import MlflowClient
+
+    path = _sqlite_path(uri)
+    if path is None:
+        client = MlflowClient(uri)
+        return client, _experiment_id(client, experiment, None)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(f"{path}.lock"):
+        if not path.exists():
+            # MLflow builds its tables in many steps, and a store killed halfway never opens again.
+            draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+            MlflowClient(f"{_SQLITE}{draft}").search_experiments(max_results=1)
+            with contextlib.closing(sqlite3.connect(draft)) as source:
+                source.execute("VACUUM INTO ?", (f"{draft}.copy",))
+            os.replace(f"{draft}.copy", path)
+            with contextlib.suppress(OSError):
+                draft.unlink()
+        client = MlflowClient(uri)
+        return client, _experiment_id(client, experiment, (path.parent / "artifacts").as_uri())
+
+
+def _experiment_id(client: Any, name: str, artifacts: str | None) -> str:
+    from mlflow.exceptions import MlflowException
+
+    found = client.get_experiment_by_name(name)
+    if found is None:
+        try:
+            return client.create_experiment(name, artifact_location=artifacts)
+        except MlflowException:  # another job may just have made it
+            if (found := client.get_experiment_by_name(name)) is None:
+                raise
+    if found.lifecycle_stage == "deleted":
+        raise ValueError(
+            f"the experiment {name} is deleted; restore it, or set tracking.experiment"
+        )
+    return found.experiment_id
+
+
+def _sqlite_path(uri: str) -> Path | None:
+    is_plain_file = uri.startswith(_SQLITE) and "?" not in uri
+    return Path(uri.removeprefix(_SQLITE)).absolute() if is_plain_file else None
