@@ -49,14 +49,19 @@ def _option(config: DictConfig, group: str) -> Any:
     except (ImportError, ValueError) as error:
         reason = str(error.__cause__ or error).splitlines()[0]
         raise PbcError(f"Cannot load {group} ({reason}). Check its _target_ and values.") from None
-    typed = _typed(cls, settings, group) if dataclasses.is_dataclass(cls) else {}
+    if dataclasses.is_dataclass(cls):
+        settings |= _typed(cls, settings, group)
+    # Text is resolved by now, and is passed on directly so that it is not resolved again.
+    text = {name: value for name, value in settings.items() if isinstance(value, str)}
+    others = {name: value for name, value in settings.items() if name not in text}
     try:
-        return instantiate(OmegaConf.merge(node, typed), _convert_="all")
-    except InstantiationException as error:
-        cause = error.__cause__ or error
-        if isinstance(cause, PbcError):
-            raise cause from None
-        raise PbcError(f"Cannot build {group} ({cause}). Check its settings.") from None
+        return instantiate({"_target_": node._target_, **others}, _partial_=True, _convert_="all")(
+            **text
+        )
+    except (InstantiationException, TypeError) as error:
+        raise PbcError(
+            f"Cannot build {group} ({error.__cause__ or error}). Check its settings."
+        ) from None
 
 
 def _typed(cls: Any, settings: dict[str, Any], group: str) -> dict[str, Any]:
@@ -67,7 +72,7 @@ def _typed(cls: Any, settings: dict[str, Any], group: str) -> dict[str, Any]:
         known = ", ".join(kinds) or "no settings"
         require(name in kinds, f"{group}.{name} is unknown; this {group} takes {known}.")
         if isinstance(value, str) and "${" in value:
-            continue  # it is resolved already, and stays text
+            continue
         try:
             schema = OmegaConf.structured(dataclasses.make_dataclass("S", [(name, kinds[name])]))
         except (OmegaConfBaseException, NameError):

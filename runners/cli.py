@@ -51,11 +51,10 @@ def _run_hydra(arguments: list[str]) -> bool:
     os.environ["HYDRA_FULL_ERROR"] = "1"  # so that errors come here, to be explained
     sys.argv[1:] = prepared(arguments)
     schema.register()
+    sweep.current = None
     application = hydra.main("pkg://pbcexp.conf", "config", version_base="1.3")(job.run)
     try:
         application()
-    except job.Failed:
-        return False
     except BaseException as error:
         if sweep.current:
             sweep.current.finish(stopped_by=error)

@@ -33,7 +33,7 @@ options, the default first:
   noise          none, depolarizing, device
   tracking       mlflow (.uri), none
   method         paper, lean, shallow: a compiler, a level and a scheme at once
-  cluster        slurm, local; or hydra/launcher=joblib, ray
+  cluster        slurm, local (submitit, here), ray_local; or hydra/launcher=joblib, ray
   experiment     hidden_shift_counts, hidden_shift_large, hidden_shift_hybrid, random_counts,
                  random_large, random_hybrid, boundary, sample_counts, robustness, t_counts,
                  authors_code, scheme_scaling, boundary_gain, noise

@@ -20,10 +20,6 @@ from .table import headline, result_table
 from .tracking.tracker import Tracker
 
 
-class Failed(Exception):
-    """A lone job failed, and has said why."""
-
-
 def run(config: DictConfig) -> None:
     hydra = HydraConfig.get()
     with contextlib.chdir(hydra.runtime.cwd):
@@ -106,7 +102,7 @@ class _Job:
             self.tracker.abort("FAILED", message)
             with contextlib.suppress(OSError):
                 self.directory.rmdir()  # only if it is empty
-            raise Failed
+            raise SystemExit(1)  # Hydra would add a line of its own to any other exception
         say("error", f"#{self.record.number} {self.record.name}: {message}")
         self.record.write(self.directory / FAILURE)
         self.tracker.upload(self.record, self.directory, self.parent)

@@ -70,11 +70,16 @@ def branching_distribution(circuit):
     """For any circuit: follow every measurement outcome with an unnormalised state vector."""
     start = np.zeros((2,) * circuit.num_qubits, complex)
     start.flat[0] = 1
-    wires = {qubit: index for index, qubit in enumerate(circuit.qubits)}
     result = defaultdict(float)
-    for state, bits in _run(circuit, wires, {bit: bit for bit in circuit.clbits}, [(start, {})]):
+    for state, bits in branches(circuit, start):
         result[key_of(circuit, bits)] += np.vdot(state, state).real
     return dict(result)
+
+
+def branches(circuit, start):
+    """Each branch's state, with axis i for qubit i, and its bits."""
+    wires = {qubit: index for index, qubit in enumerate(circuit.qubits)}
+    return _run(circuit, wires, {bit: bit for bit in circuit.clbits}, [(start, {})])
 
 
 def _run(body, wires, names, branches):

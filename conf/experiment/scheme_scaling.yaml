@@ -6,7 +6,7 @@ defaults:
   - override /optimize: none
 
 n_circuits: 5
-circuit: {n_cycles: 2000}
+circuit: {rows: 15, cols: 15, n_cycles: 2000}
 task: {baseline: false}
 hydra:
   mode: MULTIRUN
@@ -16,7 +16,7 @@ hydra:
       circuit.t: 6,12,25,50,100,200
 
 report:
-  title: Depth of the three schemes, 5 x 5 qubits, 2000 cycles
+  title: Depth of the three schemes, 15 x 15 qubits, 2000 cycles
   x: circuit.t
   log_x: true
   log_y: true

@@ -1,6 +1,6 @@
 # @package _global_
-# The least depth at large t: every optimisation, and a CX tree.
+# The least depth at large t: every optimisation, and GHZ ancillas.
 defaults:
   - override /compiler: static
   - override /optimize: full
-  - override /scheme: cascade
+  - override /scheme: ghz

@@ -29,7 +29,11 @@ def read_bytes(path: Path) -> bytes:
     try:
         limits.FILE_BYTES.check(path.stat().st_size)
         with path.open("rb") as stream:
-            return stream.read(limits.FILE_BYTES.most)
+            data = bytearray()
+            while chunk := stream.read(1 << 20):  # a pipe has no size to check beforehand
+                data += chunk
+                limits.FILE_BYTES.check(len(data))
+        return bytes(data)
     except OSError as error:
         raise PbcError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
 

@@ -49,7 +49,7 @@ class Boundary:
                 points.append({"t": t, **point})
                 metrics[f"n_cycles_t{t}"] = point["n_cycles"]
                 bar.update()
-        fit = square_root_fit(points)
+        fit = square_root_fit([point for point in points if point["crossed"]])
         metrics |= {f"fit_{name}": value for name, value in (fit or {}).items()}
         return Result(metrics, {"points": points, "fit": fit})
 

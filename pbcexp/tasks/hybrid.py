@@ -15,7 +15,7 @@ from pbcexp.tasks.estimator import Estimator
 from pbcexp.tasks.intervals import Interval, Tally
 from pbcexp.tasks.metrics import Metrics, compiler_fields, counts_if_small, input_metrics, timed
 from pbcexp.tasks.pipeline import Pipeline
-from pbcexp.tasks.reference import true_values
+from pbcexp.tasks.reference import Reference
 from pbcexp.tasks.result import Result
 from pbcexp.tasks.virtual import fewest_cx, typical_programs
 
@@ -125,7 +125,7 @@ class Hybrid:
     def _truth(self, pipeline: Pipeline, circuit: Circuit, form: RotationForm) -> list[float]:
         wanted = [[bit] for bit in range(form.n_outputs)] + self.parities
         if self.compare:
-            return true_values(pipeline.compile(form), wanted, pipeline.seed)
+            return Reference(form, pipeline.seed).chances_of_one(wanted)
         if (known := circuit.expected) is not None:
             return [sum(int(known[-1 - bit]) for bit in bits) % 2 for bits in wanted]
         return []

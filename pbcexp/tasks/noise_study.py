@@ -14,7 +14,7 @@ from pbcexp.schemes.named import SCHEMES
 from pbcexp.tasks.hybrid import Hybrid
 from pbcexp.tasks.metrics import Metrics, input_metrics, timed
 from pbcexp.tasks.pipeline import Pipeline
-from pbcexp.tasks.reference import Reference, true_values
+from pbcexp.tasks.reference import Reference
 from pbcexp.tasks.result import Result
 
 
@@ -40,11 +40,10 @@ class NoiseStudy:
         backend, shots = pipeline.backend, pipeline.shots
         assert isinstance(backend, Aer)
         circuit = pipeline.circuit()
-        compiled = pipeline.compile(pipeline.form(circuit))
-        reference = Reference(compiled, pipeline.seed)
-        truth = true_values(
-            compiled, [[bit] for bit in range(sum(circuit.registers))], pipeline.seed
-        )
+        form = pipeline.form(circuit)
+        compiled = pipeline.compile(form)
+        reference = Reference(form, pipeline.seed)
+        truth = reference.chances_of_one([[bit] for bit in range(form.n_outputs)])
         metrics = input_metrics(circuit) | {"tv_sampling": reference.sampling_distance(shots)}
 
         def errors(name: str, batches: Iterable[Array]) -> Metrics:

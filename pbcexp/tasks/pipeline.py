@@ -64,7 +64,13 @@ class Pipeline:
     def bar(self, total: int, unit: str) -> Any:
         """A progress bar on standard error, which shows only once the work has taken a while."""
         pause = 0.1 if sys.stderr.isatty() else 10
-        options = {"delay": 2, "mininterval": pause, "leave": False, "disable": not self.progress}
+        options = {
+            "delay": 2,
+            "mininterval": pause,
+            "maxinterval": 60,
+            "leave": False,
+            "disable": not self.progress,
+        }
         return tqdm(total=total, unit=f" {unit}", **options)  # type: ignore[call-overload]
 
     def counted(self, batches: Iterable[Array], total: int) -> Iterator[Array]:

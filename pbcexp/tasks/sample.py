@@ -23,7 +23,8 @@ class Sample:
         times: Metrics = {}
         with timed(times, "compile_seconds"):
             circuit = pipeline.circuit()
-            compiled = pipeline.compile(pipeline.form(circuit))
+            form = pipeline.form(circuit)
+            compiled = pipeline.compile(form)
         with timed(times, "run_seconds"):
             shots = pipeline.shots
             batches = pipeline.backend.run(
@@ -38,7 +39,7 @@ class Sample:
             metrics["success_rate"] = counts.get(circuit.expected, 0) / shots
             fields["expected"] = circuit.expected
         if hasattr(pipeline.backend, "noise"):
-            metrics |= _distances(Reference(compiled, pipeline.seed), counts, shots)
+            metrics |= _distances(Reference(form, pipeline.seed), counts, shots)
         return Result(metrics | times, fields)
 
 

@@ -21,7 +21,10 @@ def draw(figure: Any, jobs: list[Job], report: dict[str, Any]) -> None:
             label += f": t = {fit['a']:.2f} sqrt(N) {fit['b']:+.1f}"
             axes.plot(cycles, fit["a"] * np.sqrt(cycles) + fit["b"], color=f"C{index}")
         xs, ys = [point["n_cycles"] for point in own], [point["t"] for point in own]
-        axes.plot(xs, ys, "o", color=f"C{index}", label=label)
+        # A hollow point is no crossing: compiled circuits are shallower wherever that t fits.
+        fills = [f"C{index}" if point["crossed"] else "none" for point in own]
+        axes.scatter(xs, ys, facecolors=fills, edgecolors=f"C{index}", clip_on=False)
+        axes.plot([], [], "o-", color=f"C{index}", label=label)
     for entry in published:
         axes.plot(entry["x"], entry["y"], label=published_label(entry), **PUBLISHED)
     bound = -5 / 2 + np.sqrt(4 * cycles + 37) / 2

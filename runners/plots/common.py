@@ -56,7 +56,11 @@ def legend(axes: Any) -> None:
     handles, labels = axes.get_legend_handles_labels()
     if labels:
         distinct = dict(zip(labels, handles, strict=True))
-        axes.legend(distinct.values(), distinct)
+        is_long = len(distinct) > 5 and max(map(len, distinct)) > 28
+        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15)} if is_long else {}
+        axes.legend(distinct.values(), distinct, **below)
+        if is_long:
+            axes.figure.set_figheight(6)
 
 
 def published_label(entry: dict[str, Any]) -> str:

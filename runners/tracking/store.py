@@ -65,16 +65,22 @@ def connect(uri: str, experiment: str) -> tuple[Any, str]:
     path.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(f"{path}.lock"):
         if not path.exists():
-            # MLflow builds its tables in many steps, and a store killed halfway never opens again.
-            draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
-            MlflowClient(f"{_SQLITE}{draft}").search_experiments(max_results=1)
-            with contextlib.closing(sqlite3.connect(draft)) as source:
-                source.execute("VACUUM INTO ?", (f"{draft}.copy",))
-            os.replace(f"{draft}.copy", path)
-            with contextlib.suppress(OSError):
-                draft.unlink()
+            create_sqlite(path)
         client = MlflowClient(uri)
         return client, _experiment_id(client, experiment, (path.parent / "artifacts").as_uri())
+
+
+def create_sqlite(path: Path) -> None:
+    """MLflow builds its tables in many steps, and a store killed halfway never opens again."""
+    from mlflow import MlflowClient
+
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+    MlflowClient(f"{_SQLITE}{draft}").search_experiments(max_results=1)
+    with contextlib.closing(sqlite3.connect(draft)) as source:  # MLflow keeps the draft open
+        source.execute("VACUUM INTO ?", (f"{draft}.copy",))
+    os.replace(f"{draft}.copy", path)
+    with contextlib.suppress(OSError):
+        draft.unlink()
 
 
 def _experiment_id(client: Any, name: str, artifacts: str | None) -> str:

@@ -1,0 +1,1 @@
+"""Time pbcexp beside its peers: `python -m benchmarks DIRECTORY`."""
