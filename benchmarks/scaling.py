@@ -43,8 +43,8 @@ def plot(path: Path) -> None:
             ours, peer = (measure(partial(f, settings), partial(f, {})) for f in (count, transpile))
             rows.append((size, ours, peer))
             print(
-                f"| {label} | {size:,} | {ours.seconds:.2f} | {ours.peak_mib:.0f} | {peer.seconds:.2f}"
-                f" | {peer.peak_mib:.0f} | {peer.seconds / ours.seconds:.2f} |",
+                f"| {label} | {size:,} | {ours.seconds:.2f} | {ours.peak_mib:.0f} "
+                f"| {peer.seconds:.2f} | {peer.peak_mib:.0f} | {peer.seconds / ours.seconds:.2f} |",
                 flush=True,
             )
         sizes, *tools = zip(*rows, strict=True)

@@ -67,7 +67,7 @@ def _option(config: DictConfig, group: str) -> Any:
 def _typed(cls: Any, settings: dict[str, Any], group: str) -> dict[str, Any]:
     """Check settings by their annotations, and convert them: a shift may be read as a number."""
     converted = {}
-    kinds = {field.name: field.type for field in dataclasses.fields(cls)}
+    kinds: dict[str, Any] = {field.name: field.type for field in dataclasses.fields(cls)}
     for name, value in settings.items():
         known = ", ".join(kinds) or "no settings"
         require(name in kinds, f"{group}.{name} is unknown; this {group} takes {known}.")

@@ -1,5 +1,7 @@
 """The command line."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -18,6 +20,9 @@ def main() -> None:
     elif "--version" in arguments:
         print(f"pbcexp {pbcexp.__version__}")
     else:
+        # Collecting while the libraries load, and again at exit, takes a quarter of a short run.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
         sys.exit(_guarded(arguments))
 
 

@@ -36,7 +36,7 @@ def run_command(arguments: list[str]) -> None:
 def _upload(directory: Path, uri: str | None) -> None:
     """Record a run or a sweep. What the store has already is left as it is."""
     manifest = read_manifest(directory) if (directory / MANIFEST).exists() else None
-    jobs = finished_jobs(directory, manifest and manifest["id"])
+    jobs = finished_jobs(directory, manifest["id"] if manifest else None)
     require(jobs, f"{directory} holds no finished run. Give a directory with a {RESULT} below it.")
     params = jobs[0].record.params
     uri = uri or os.environ.get("MLFLOW_TRACKING_URI") or params.get("tracking.uri")

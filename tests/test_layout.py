@@ -8,8 +8,6 @@ from tests.oracles import ROOT
 
 STAGES = ["base", "circuits", "rotations", "passes", "compilers", "schemes", "backends"]
 STAGES += ["decompositions", "tasks", "api"]
-    ["base", "circuits", "rotations", "passes", "compilers", "schemes", "backends", "decompositions", "tasks", "api"]
-)
 
 
 def imports(path):

@@ -22,6 +22,7 @@ from pbcexp.schemes.qiskit_writer import Writer
 Execute = Callable[[list[Any], int, int], list[dict[str, Any]]]
 
 _STATE_BYTES = 1 << 28
+_NO_QUBITS = np.ones(1, complex)
 
 
 class _Shot:
@@ -30,7 +31,7 @@ class _Shot:
         self.compiler = AdaptiveShot(compiled.program, draws)
         self.steps = AdaptiveSteps(compiled)
         self.layout = Layout(scheme, compiled.program.t, compiled.optimize)
-        self.state: Array = np.ones(1, complex)
+        self.state: Array = _NO_QUBITS
         self.placed: Placed
         self._record, self._count = 1, 0
         self._waiting: list[Step] = []

@@ -30,7 +30,8 @@ def factor(form: RotationForm) -> Factored:
     readouts = [event.axis for event in form.events if isinstance(event, Measurement)]
 
     # The state lives on the span of the rotations' X parts, whose basis vectors become qubits.
-    span, vectors = Basis(), []
+    span = Basis()
+    vectors: list[int] = []
 
     def compressed(pauli: Pauli, coordinates: int) -> Pauli:
         z = sum(((pauli.z & vector).bit_count() & 1) << i for i, vector in enumerate(vectors))

@@ -47,7 +47,7 @@ class Circuit:
         """Replace the operations with this code, in order, by `bodies`."""
         limits.GATES.check(len(self.ops) + sum(len(body) - 1 for body in bodies))
         pieces, start = [], 0
-        for at, body in zip(np.flatnonzero(self.ops[:, 0] == code), bodies, strict=True):
+        for at, body in zip(np.flatnonzero(self.ops[:, 0] == code).tolist(), bodies, strict=True):
             pieces += [self.ops[start:at], body]
             start = at + 1
         return replace(self, ops=np.concatenate([*pieces, self.ops[start:]]))

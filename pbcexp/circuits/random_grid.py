@@ -61,7 +61,7 @@ class RandomGrid:
         for _ in range(_PLACEMENT_ROUNDS):
             ops[rng.choice(idle[ops[idle, 0] != T], missing, replace=False), 0] = T
             keep, doubled = cancel_neighbours(ops, n)
-            missing = np.count_nonzero(doubled)
+            missing = int(doubled.sum())
             if not missing:
                 return Circuit(n, (n,), n, ops[keep])
             ops[doubled, 0] = rng.choice([S, H], missing)

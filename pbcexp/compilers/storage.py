@@ -46,9 +46,9 @@ def read_program(path: Path) -> tuple[Compiled, float]:
     try:
         registers = tuple(_whole(size, limits.BITS.most + 1) for size in document["registers"])
         limits.BITS.check(sum(registers))
-        program = {"static": _static, "adaptive": _adaptive}[document["compiler"]]
+        reader: Any = {"static": _static, "adaptive": _adaptive}[document["compiler"]]
         optimize, seed = Optimize(**document["optimize"]), _whole(document["seed"], 1 << 62)
-        compiled = Compiled(program(document, registers), optimize, seed, "stored", is_final=True)
+        compiled = Compiled(reader(document, registers), optimize, seed, "stored", is_final=True)
         return compiled, float(document["error_bound"])
     except PbcError as error:
         raise PbcError(f"{path}: {error}") from None

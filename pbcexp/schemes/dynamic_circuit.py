@@ -17,7 +17,7 @@ from pbcexp.schemes.layout import Layout, Placed
 
 def register_name(scheme: Scheme) -> str:
     """The name of the circuit's register. It tells `Program.decode` which scheme made a result."""
-    options = fields(scheme) if is_dataclass(scheme) else ()
+    options: Any = fields(scheme) if is_dataclass(scheme) else ()
     changed = [
         f"{f.name}_{getattr(scheme, f.name)}"
         for f in options

@@ -102,7 +102,7 @@ def _factors(pauli: Pauli) -> tuple[list[int], str]:
 def _block(scheme: Scheme, letters: str) -> Block:
     if len(letters) > _CACHED_WEIGHT or scheme.__hash__ is None:
         return scheme.measurement(letters)
-    return _cached_block(scheme, letters)
+    return _cached_block(scheme, letters)  # type: ignore[arg-type]
 
 
 @lru_cache(maxsize=1 << 15)

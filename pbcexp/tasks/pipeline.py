@@ -71,7 +71,7 @@ class Pipeline:
             "leave": False,
             "disable": not self.progress,
         }
-        return tqdm(total=total, unit=f" {unit}", **options)  # type: ignore[call-overload]
+        return tqdm(total=total, unit=f" {unit}", **options)
 
     def counted(self, batches: Iterable[Array], total: int) -> Iterator[Array]:
         with self.bar(total, "shots") as bar:

@@ -17,7 +17,7 @@ from .common import (
     published_label,
 )
 
-GROWTH = {"t^2": np.square, "t log t": lambda t: t * np.log(t), "t": np.asarray}
+GROWTH: dict[str, Any] = {"t^2": np.square, "t log t": lambda t: t * np.log(t), "t": np.asarray}
 
 
 def draw(figure: Any, jobs: list[Job], report: dict[str, Any]) -> None:
