@@ -1,8 +1,14 @@
 """Run the command line, in this process or in another, and read what it leaves."""
 
+import contextlib
 import json
+import os
+import signal
+import socket
 import subprocess
 import sys
+import time
+import urllib.request
 from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
@@ -56,3 +62,37 @@ def client(uri=None):
 def runs(uri=None):
     store = client(uri)
     return store.search_runs([store.get_experiment_by_name("pbcexp").experiment_id])
+
+
+def wait_until(condition, process):
+    deadline = time.monotonic() + 180
+    while not condition():
+        assert process.poll() is None and time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def free_port():
+    with socket.socket() as listener:
+        listener.bind(("127.0.0.1", 0))
+        return listener.getsockname()[1]
+
+
+@contextlib.contextmanager
+def serving(mlflow_command):
+    """Run an MLflow server on loopback, and yield its address."""
+    port = free_port()
+    url, options = f"http://127.0.0.1:{port}", f"--host 127.0.0.1 --port {port} --workers 1"
+
+    def answers():
+        with contextlib.suppress(OSError), urllib.request.urlopen(f"{url}/health", timeout=2):
+            return True
+
+    environment = os.environ | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    with subprocess.Popen(
+        [*mlflow_command, *options.split()], env=environment, start_new_session=True
+    ) as process:
+        try:
+            wait_until(answers, process)
+            yield url
+        finally:
+            os.killpg(process.pid, signal.SIGKILL)

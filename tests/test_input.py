@@ -9,7 +9,7 @@ import pytest
 from qiskit import QuantumCircuit, qasm2, qasm3, qpy
 from qiskit.circuit import Gate, Parameter
 from qiskit.circuit import library as gates
-from qiskit.quantum_info import Operator, random_clifford
+from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford
 
 import pbcexp
 from pbcexp.circuits import gate_kernels as op
@@ -64,6 +64,7 @@ def test_each_gate_is_lowered_to_its_own_matrix(name):
         gates.UGate(0, 0.3, math.pi / 4 - 0.3),
         gates.UGate(math.pi, 0.3, 0.3),
         gates.PauliGate("XYZ"),
+        gates.UnitaryGate(Operator(gates.HGate())),
         gates.PermutationGate([2, 0, 1]),
         gates.SGate().control(1, annotated=True),
         gates.TGate().inverse(annotated=True),
@@ -143,6 +144,8 @@ def test_a_circuit_without_measurement_is_measured_with_a_notice(tmp_path, caplo
         (HEADER + "qreg q[4]; c3x q[0],q[1],q[2],q[3];", "mcx is not Clifford"),
         (HEADER + "opaque g(a) b; qreg q[1]; g(2) q[0];", r"g\(2\) has no definition"),
         (HEADER + 'include "gone.inc";', "Cannot read gone.inc"),
+        (HEADER + "gate g(a) b { rz(1/a) b; } qreg q[1]; g(0) q[0];", "divide by zero"),
+        (HEADER + f"qreg q[1];\nx q[{10**30}];", "circuit.qasm:4: an index is out of range"),
         ("", "holds no program"),
         ("QISKIT\x00\x01", "as QPY"),
     ],
@@ -158,6 +161,22 @@ def test_bad_objects():
     for given, message in ((circuit, "theta"), (42, "not int"), ("gone.qasm", "Cannot read")):
         with pytest.raises(pbcexp.PbcError, match=message):
             pbcexp.compile(given)
+
+
+def test_a_trotter_formula_is_not_taken_for_its_evolution():
+    def evolved(*terms):
+        circuit = QuantumCircuit(2)
+        circuit.append(gates.PauliEvolutionGate(SparsePauliOp(terms), math.pi / 8), [0, 1])
+        return circuit
+
+    assert pbcexp.compile(evolved("XY", "ZZ")).t == 2
+    with pytest.raises(pbcexp.PbcError, match="only approximates"):
+        pbcexp.compile(evolved("XY", "ZY"))
+
+
+def test_a_definition_is_told_apart_by_its_angles(tmp_path):
+    text = HEADER + "gate g(a) b { rx(a) b; } qreg q[2]; g(pi) q[0]; g(0) q[1];"
+    assert compiled(tmp_path, text).sample(9) == {"01": 9}
 
 
 def test_a_decimal_within_the_tolerance_is_exact(tmp_path):

@@ -13,8 +13,7 @@ import pytest
 
 from pbcexp import PbcError
 from pbcexp.base.files import write_atomically
-from tests.commands import command, result, runs
-from tests.test_sweeps import free_port
+from tests.commands import command, free_port, result, runs
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):

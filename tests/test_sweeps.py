@@ -2,19 +2,25 @@
 
 import csv
 import json
-import os
 import signal
-import socket
 import subprocess
 import sys
-import time
-import urllib.request
 from pathlib import Path
 
 import pytest
 import yaml
 
-from tests.commands import SMALL, client, command, result, results, runs, spawned
+from tests.commands import (
+    SMALL,
+    client,
+    command,
+    result,
+    results,
+    runs,
+    serving,
+    spawned,
+    wait_until,
+)
 from tests.oracles import ROOT, shared
 from tests.test_input import CLEAN
 
@@ -24,13 +30,6 @@ SWEEP = "-m", *SMALL, "circuit.t=3,5", "seed=1,2"
 def table(path):
     with open(path, newline="") as stream:
         return list(csv.DictReader(stream))
-
-
-def wait_until(condition, process):
-    deadline = time.monotonic() + 180
-    while not condition():
-        assert process.poll() is None and time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 def test_a_sweep_is_a_parent_with_children_and_one_failure_does_not_end_it(cli, store):
@@ -159,37 +158,12 @@ def test_submitit_gives_the_serial_results(cli):
     assert "SlurmLauncher" in cli("cluster=slurm", "--cfg", "hydra").out
 
 
-def free_port():
-    with socket.socket() as listener:
-        listener.bind(("127.0.0.1", 0))
-        return listener.getsockname()[1]
-
-
-def answers(url):
-    try:
-        with urllib.request.urlopen(f"{url}/health", timeout=2):
-            return True
-    except OSError:
-        return False
-
-
 @pytest.fixture
-def server(store, tmp_path):
-    """An MLflow server on loopback."""
-    port = free_port()
-    options = f"--backend-store-uri sqlite:///{store} --host 127.0.0.1 --port {port} --workers 1"
-    process = subprocess.Popen(
-        [sys.executable, "-m", "mlflow", "server", *options.split()],
-        cwd=tmp_path,
-        env=os.environ | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"},
-        start_new_session=True,
-    )
-    try:
-        wait_until(lambda: answers(f"http://127.0.0.1:{port}"), process)
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
+def server(cli, store):
+    with serving(
+        [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", f"sqlite:///{store}"]
+    ) as url:
+        yield url
 
 
 def test_ray_gives_the_serial_results_on_a_server(cli, server, tmp_path, monkeypatch):

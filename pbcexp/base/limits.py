@@ -29,6 +29,7 @@ BITS = Limit("classical bits", 100_000, "Declare only the bits that the circuit 
 GATES = Limit(
     "gates after expanding definitions and loops", 10_000_000, "Shorten or split the circuit."
 )
+DEFINITIONS = Limit("distinct gate definitions", 500_000, "Write the circuit in standard gates.")
 NESTING = Limit("levels of nested definitions or blocks", 100, "Flatten the circuit.")
 T_GATES = Limit("T gates", 50_000, "Shorten the circuit, or raise synthesis.epsilon.")
 MEASUREMENTS = Limit("measurements and resets", 100_000, "Shorten the circuit.")

@@ -7,8 +7,6 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit import circuit as qc
-from qiskit.circuit.library import PermutationGate
-from qiskit.synthesis import synth_permutation_basic
 
 from pbcexp.base import limits
 from pbcexp.base.errors import PbcError
@@ -16,6 +14,7 @@ from pbcexp.circuits import gate_kernels as op
 from pbcexp.circuits.circuit import Circuit, GateList
 from pbcexp.circuits.conditions import Bits, Logic
 from pbcexp.circuits.control_flow import guarded_bodies, has_measurement
+from pbcexp.circuits.definitions import Definitions, describe
 from pbcexp.circuits.gate_table import EULER_ANGLES, SAME_GATE, SEQUENCES, add_rotation
 
 log = logging.getLogger(__name__)
@@ -36,7 +35,7 @@ def from_qiskit(circuit: QuantumCircuit) -> Circuit:
         names = ", ".join(parameter.name for parameter in circuit.parameters[:5])
         raise PbcError(f"The parameters {names} have no values. Call assign_parameters first.")
     # Scratch bits start after the outputs, which may turn out to be one for each qubit.
-    lowerer = _Lowerer(max(circuit.num_clbits, circuit.num_qubits))
+    lowerer = _Lowerer(max(circuit.num_clbits, circuit.num_qubits), Definitions(circuit))
     lowerer.block(circuit, range(circuit.num_qubits), range(circuit.num_clbits), "", 0)
     gates = lowerer.gates
     registers = tuple(register.size for register in circuit.cregs if register.size)
@@ -54,11 +53,11 @@ def from_qiskit(circuit: QuantumCircuit) -> Circuit:
 
 
 class _Lowerer:
-    def __init__(self, n_bits: int) -> None:
+    def __init__(self, n_bits: int, definitions: Definitions) -> None:
         self.gates = GateList(n_bits)
         self.logic = Logic(self.gates)
         self.measures = False
-        self._sizes: dict[object, tuple[Any, int]] = {}
+        self._definitions = definitions
 
     def block(
         self, body: Any, qubits: Sequence[int], clbits: Sequence[int], outer: str, depth: int
@@ -85,7 +84,7 @@ class _Lowerer:
                 gates.add(code, *(qubits[position] for position in positions))
             return
         if instruction.is_standard_gate() and name in EULER_ANGLES:
-            origin = outer or _describe(instruction)
+            origin = outer or describe(instruction)
             angles = [float(angle) for angle in instruction.params]
             if not all(map(math.isfinite, angles)):
                 raise PbcError(f"Gate {origin} has an angle that is not finite. Correct it.")
@@ -106,48 +105,7 @@ class _Lowerer:
             for body in guarded_bodies(operation, self.logic, bits):
                 self.block(body, qubits, clbits, "", depth + 1)
         elif not isinstance(operation, qc.Barrier | qc.Delay):
-            limits.GATES.check(len(gates) + self._size(operation, depth))
-            origin = outer or _describe(operation)
-            self.block(_definition(operation), qubits, clbits, origin, depth + 1)
-
-    def _size(self, operation: Any, depth: int) -> int:
-        """A gate's number of instructions once expanded, found without expanding it twice."""
-        limits.NESTING.check(depth)
-        if id(operation) not in self._sizes:
-            body = getattr(operation, "definition", None) or ()
-            size = sum(
-                1 if inner.is_standard_gate() else self._size(inner.operation, depth + 1)
-                for inner in body
-            )
-            self._sizes[id(operation)] = operation, max(1, size)  # holding it keeps the id unique
-        return self._sizes[id(operation)][1]
-
-
-def _definition(operation: Any) -> Any:
-    if isinstance(operation, qc.AnnotatedOperation):
-        gate = operation.base_op
-        for modifier in operation.modifiers:
-            if isinstance(modifier, qc.ControlModifier):
-                controls, state = modifier.num_ctrl_qubits, modifier.ctrl_state
-                gate = gate.control(controls, ctrl_state=state, annotated=False)
-            elif isinstance(modifier, qc.PowerModifier):
-                gate = gate.power(modifier.power)
-            else:
-                gate = gate.inverse()
-        body = QuantumCircuit(gate.num_qubits)
-        body.append(gate, body.qubits)
-        return body
-    if isinstance(operation, PermutationGate):
-        return synth_permutation_basic(operation.pattern)
-    if operation.name == "clifford" and hasattr(operation, "to_circuit"):
-        return operation.to_circuit()
-    if getattr(operation, "definition", None) is None:
-        raise PbcError(
-            f"Gate {_describe(operation)} has no definition. Define it in standard gates."
-        )
-    return operation.definition
-
-
-def _describe(gate: Any) -> str:
-    angles = [f"{p:.10g}" for p in getattr(gate, "params", ()) if isinstance(p, int | float)]
-    return f"{gate.name}({', '.join(angles)})" if angles else gate.name
+            body, size = self._definitions.look_up(operation, depth)
+            limits.GATES.check(len(gates) + size)
+            origin = outer or describe(operation)
+            self.block(body, qubits, clbits, origin, depth + 1)

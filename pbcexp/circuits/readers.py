@@ -11,9 +11,11 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from pbcexp.base.errors import PbcError, require
 from pbcexp.circuits import qasm_text
+from pbcexp.circuits.definitions import NAMES_ARE_UNIQUE
 
 _VERSION = re.compile(r"\s*OPENQASM\s+(\d+)")
 _ONLY_IN_QASM3 = re.compile(r"stdgates\.inc|\bqubit\b|\$\d")
+_HUGE_INDEX = re.compile(r"\[\s*\d{19}")
 _POSITION = re.compile(r"(?:<input>:|line |L)?(\d+)[,:]C?\d+:?\s*")
 _BEYOND_LEGACY = "cs csdg ccz iswap dcx ecr r ryy rzx xx_plus_yy xx_minus_yy"
 
@@ -32,6 +34,9 @@ def read_circuit(path: Path) -> QuantumCircuit:
 
 
 def _read_qasm2(text: str, path: Path) -> QuantumCircuit:
+    if huge := _HUGE_INDEX.search(text):  # Qiskit's parser would crash on it
+        line = text.count("\n", 0, huge.start()) + 1
+        raise _syntax_error(path, f"{line},0: an index is out of range")
     # A name that the file declares is the file's own, even if Qiskit has a gate of that name.
     declared = qasm_text.declarations(text)
     extra = [
@@ -40,13 +45,11 @@ def _read_qasm2(text: str, path: Path) -> QuantumCircuit:
         if declared.get(gate.name, "opaque") == "opaque" and gate.name in text
     ]
     try:
-        return qasm2.loads(text, custom_instructions=extra)
+        circuit = qasm2.loads(text, custom_instructions=extra)
+        circuit.metadata[NAMES_ARE_UNIQUE] = True
+        return circuit
     except (qasm2.QASM2ParseError, RecursionError) as error:
         raise _syntax_error(path, getattr(error, "message", str(error))) from None
-    except BaseException as error:
-        if type(error).__name__ != "PanicException":
-            raise
-        raise _syntax_error(path, f"the parser gave up ({error})") from None
 
 
 @cache

@@ -96,7 +96,8 @@ class Tracker:
             command = shlex.join([sys.executable, "-m", "pbcexp", "upload", str(directory)])
             print(f"MLflow does not have this yet. To record it later:\n{command}")
         elif self.enabled:
-            print(f"To see it in MLflow:\n{store.viewer(passwords.masked(self._uri))}")
+            print(f"To see it in MLflow, under Model training > {self._experiment}:")
+            print(store.viewer(passwords.masked(self._uri)))
 
     def _attempt(self, work: Callable[[Runs], Any]) -> Any:
         if not self.enabled or self._is_behind:

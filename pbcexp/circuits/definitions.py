@@ -1,0 +1,98 @@
+"""The definitions of the gates that the table lacks."""
+
+from itertools import combinations
+from typing import Any
+
+from qiskit import QuantumCircuit
+from qiskit import circuit as qc
+from qiskit.circuit.library import PauliEvolutionGate, PermutationGate, UnitaryGate
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Operator, SparsePauliOp
+from qiskit.synthesis import synth_permutation_basic
+
+from pbcexp.base import limits
+from pbcexp.base.errors import PbcError, require
+from pbcexp.circuits.gate_table import ANGLE_TOLERANCE
+
+NAMES_ARE_UNIQUE = "pbcexp.names_are_unique"
+"""A key of a circuit's metadata: its gates come from one file, so a name has one meaning."""
+
+_NO_DEFINITION = qc.Measure, qc.Reset, qc.Barrier, qc.Delay, qc.Store, qc.ControlFlowOp
+
+
+class Definitions:
+    """Builds each definition once, and knows its expanded size before it is expanded."""
+
+    def __init__(self, circuit: QuantumCircuit) -> None:
+        self._by_name = circuit.metadata.get(NAMES_ARE_UNIQUE, False)
+        self._known: dict[object, tuple[Any, Any, int]] = {}
+
+    def look_up(self, operation: Any, depth: int) -> tuple[Any, int]:
+        """The gate's definition, and its number of instructions once that is expanded."""
+        limits.NESTING.check(depth)
+        key = (operation.name, *map(str, operation.params)) if self._by_name else id(operation)
+        if key not in self._known:
+            limits.DEFINITIONS.check(len(self._known) + 1)
+            try:
+                body = _definition(operation)
+            except (QiskitError, ArithmeticError) as error:
+                cause = f"Gate {describe(operation)} cannot be expanded ({error})."
+                raise PbcError(f"{cause} Correct its definition or its angles.") from None
+            size = sum(
+                1
+                if inner.is_standard_gate() or isinstance(inner.operation, _NO_DEFINITION)
+                else self.look_up(inner.operation, depth + 1)[1]
+                for inner in body.data
+            )
+            self._known[key] = operation, body, max(1, size)  # holding it keeps its id unique
+        return self._known[key][1:]
+
+
+def describe(gate: Any) -> str:
+    angles = [f"{p:.10g}" for p in getattr(gate, "params", ()) if isinstance(p, int | float)]
+    return f"{gate.name}({', '.join(angles)})" if angles else gate.name
+
+
+def _definition(operation: Any) -> Any:
+    if isinstance(operation, qc.AnnotatedOperation):
+        return _with_modifiers_applied(operation)
+    if isinstance(operation, PermutationGate):
+        return synth_permutation_basic(operation.pattern)
+    if operation.name == "clifford" and hasattr(operation, "to_circuit"):
+        return operation.to_circuit()
+    require(
+        getattr(operation, "definition", None) is not None,
+        f"Gate {describe(operation)} has no definition. Define it in standard gates.",
+    )
+    require(
+        _is_exact(operation),
+        f"Qiskit only approximates the gate {describe(operation)}. To accept that, call "
+        "decompose() on the circuit first.",
+    )
+    return operation.definition
+
+
+def _is_exact(gate: Any) -> bool:
+    if isinstance(gate, UnitaryGate):
+        return Operator(gate.definition).equiv(gate, rtol=0, atol=ANGLE_TOLERANCE)
+    if isinstance(gate, PauliEvolutionGate):  # its definition is a Trotter formula
+        parts = gate.operator if isinstance(gate.operator, list) else [gate.operator]
+        convert = SparsePauliOp.from_sparse_observable
+        sums = (part if isinstance(part, SparsePauliOp) else convert(part) for part in parts)
+        return all(a.commutes(b) for a, b in combinations([p for s in sums for p in s.paulis], 2))
+    return True
+
+
+def _with_modifiers_applied(operation: Any) -> Any:
+    gate = operation.base_op
+    for modifier in operation.modifiers:
+        if isinstance(modifier, qc.ControlModifier):
+            controls, state = modifier.num_ctrl_qubits, modifier.ctrl_state
+            gate = gate.control(controls, ctrl_state=state, annotated=False)
+        elif isinstance(modifier, qc.PowerModifier):
+            gate = gate.power(modifier.power)
+        else:
+            gate = gate.inverse()
+    body = QuantumCircuit(gate.num_qubits)
+    body.append(gate, body.qubits)
+    return body
