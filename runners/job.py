@@ -23,7 +23,12 @@ from .tracking.tracker import Tracker
 def run(config: DictConfig) -> None:
     hydra = HydraConfig.get()
     with contextlib.chdir(hydra.runtime.cwd):
-        _Job(config, hydra).run()
+        try:
+            job = _Job(config, hydra)
+        except Exception as error:
+            say("error", explain(error))
+            raise SystemExit(1) from None
+        job.run()
 
 
 class _Job:

@@ -12,7 +12,7 @@ class Tracking:
     enabled: bool = True
     uri: str | None = None
     experiment: str = "pbcexp"
-    timeout: float = 60.0
+    timeout: float = 120.0
 
 
 @dataclass

@@ -20,15 +20,14 @@ _LISTS = "estimates", "points"
 
 def finished_jobs(directory: Path, sweep: str | None = None) -> list[Job]:
     """The jobs below `directory` that ended, well or not; with `sweep`, that launch's only."""
-    jobs = []
-    for path in [*directory.rglob(RUN), *directory.rglob(FAILURE)]:
+    jobs: dict[tuple[str, int], Job] = {}
+    paths = [*directory.rglob(RUN), *directory.rglob(FAILURE)]
+    for path in sorted(paths, key=lambda path: len(path.parts)):  # copies in a store lie deeper
         record = Record.read(path)
-        if sweep in (None, record.sweep):
-            if record.error:
-                jobs.append(Job(path.parent, record, {}))
-            elif (path.parent / RESULT).exists():
-                jobs.append(Job(path.parent, record, read_result(path.parent)))
-    return sorted(jobs, key=lambda job: job.record.number)
+        if sweep in (None, record.sweep) and (record.error or (path.parent / RESULT).exists()):
+            result = {} if record.error else read_result(path.parent)
+            jobs.setdefault((record.id, record.number), Job(path.parent, record, result))
+    return sorted(jobs.values(), key=lambda job: job.record.number)
 
 
 def summarise(directory: Path, jobs: list[Job], report: dict[str, Any]) -> list[str]:

@@ -2,4 +2,4 @@
 enabled: true
 uri: null  # else MLFLOW_TRACKING_URI, else outputs/mlflow.db
 experiment: pbcexp
-timeout: 60.0
+timeout: 120.0

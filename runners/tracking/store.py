@@ -1,6 +1,7 @@
 """Open an MLflow store, and say how to look at it."""
 
 import contextlib
+import importlib
 import logging
 import os
 import shlex
@@ -42,9 +43,8 @@ def check_unlocked(uri: str) -> None:
             connection.execute("BEGIN IMMEDIATE")
 
 
-@cache
-def connect(uri: str, experiment: str) -> tuple[Any, str]:
-    """A client, and the id of the experiment, which is made if need be."""
+def load_mlflow() -> None:
+    """Import it quiet, impatient, and without telemetry."""
     os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
     for name, value in (
         ("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "1"),
@@ -55,6 +55,12 @@ def connect(uri: str, experiment: str) -> tuple[Any, str]:
         os.environ.setdefault(name, value)
     for name in ("mlflow", "alembic", "urllib3"):  # their lines are many, and may quote the URI
         logging.getLogger(name).setLevel(logging.CRITICAL)
+    importlib.import_module("mlflow")
+
+
+@cache
+def connect(uri: str, experiment: str) -> tuple[Any, str]:
+    """A client, and the id of the experiment, which is made if need be."""
     from filelock import FileLock
     from mlflow import MlflowClient
 

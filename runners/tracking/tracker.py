@@ -3,6 +3,7 @@
 import shlex
 import sys
 import threading
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,15 @@ from ..record import FAILURE, PLOT, RESULT, RUN, Job, Record, read_result
 from . import store
 from .runs import PARENT, Runs
 
+REST_SECONDS = 20
+"""After a failure, the store is left alone for this long."""
+
 
 class Tracker:
     def __init__(self, uri: str, experiment: str, timeout: float, *, strict: bool) -> None:
         self.enabled = True
         self._uri, self._experiment, self._timeout, self._strict = uri, experiment, timeout, strict
-        self._is_behind = False
+        self._failed_at: float | None = None
         self._run_id: str | None = None
 
     @staticmethod
@@ -68,7 +72,6 @@ class Tracker:
 
     def finish_sweep(self, sweep: Record, directory: Path, jobs: list[Job], status: str) -> None:
         """Close the parent run, catch up on jobs that missed the store, and mark lost ones."""
-        self._is_behind = False  # the store may be back by now
         if (parent := self.begin(sweep, None)) is None:
             return
         children = self._attempt(lambda runs: runs.find(PARENT, parent)) or []
@@ -92,7 +95,7 @@ class Tracker:
         self._attempt(work)
 
     def print_last_line(self, directory: Path) -> None:
-        if self.enabled and self._is_behind:
+        if self.enabled and self._failed_at is not None:
             command = shlex.join([sys.executable, "-m", "pbcexp", "upload", str(directory)])
             print(f"MLflow does not have this yet. To record it later:\n{command}")
         elif self.enabled:
@@ -100,8 +103,10 @@ class Tracker:
             print(store.viewer(passwords.masked(self._uri)))
 
     def _attempt(self, work: Callable[[Runs], Any]) -> Any:
-        if not self.enabled or self._is_behind:
+        is_resting = self._failed_at is not None and time.time() < self._failed_at + REST_SECONDS
+        if not self.enabled or is_resting:
             return None
+        store.load_mlflow()  # slow on a busy machine, and no fault of the store's
         outcome: dict[str, Any] = {"error": f"no answer in {self._timeout:g} s"}
 
         def target() -> None:
@@ -114,9 +119,9 @@ class Tracker:
         thread = threading.Thread(target=target, daemon=True)
         thread.start()
         thread.join(self._timeout)
+        self._failed_at = None if "value" in outcome else time.time()
         if "value" in outcome:
             return outcome["value"]
-        self._is_behind = True
         problem = f"MLflow at {self._uri} cannot be used ({outcome['error']})."
         if self._strict:
             raise PbcError(f"{problem} Try again later, or give another store with --uri.")
