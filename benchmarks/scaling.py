@@ -10,7 +10,7 @@ BASE = {"rows": 10, "cols": 10, "n_cycles": 400, "t": 400}
 SERIES = {
     "qubits n": [{"cols": cols, "n_cycles": 4000 // cols} for cols in (4, 10, 20, 40)],
     "T gates t": [{"t": t} for t in (300, 600, 1500, 3000)],
-    "gates": [{"n_cycles": n_cycles} for n_cycles in (200, 400, 1000, 2000)],
+    "gates": [{"n_cycles": n_cycles} for n_cycles in (200, 400, 1000, 2200)],
 }
 
 

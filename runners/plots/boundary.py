@@ -19,7 +19,8 @@ def draw(figure: Any, jobs: list[Job], report: dict[str, Any]) -> None:
         label = label_of(job, keys) or "measured"
         if fit:
             label += f": t = {fit['a']:.2f} sqrt(N) {fit['b']:+.1f}"
-            axes.plot(cycles, fit["a"] * np.sqrt(cycles) + fit["b"], color=f"C{index}")
+            span = cycles[cycles >= 0.7 * min(p["n_cycles"] for p in own if p["crossed"])]
+            axes.plot(span, fit["a"] * np.sqrt(span) + fit["b"], color=f"C{index}")
         xs, ys = [point["n_cycles"] for point in own], [point["t"] for point in own]
         # A hollow point is no crossing: compiled circuits are shallower wherever that t fits.
         fills = [f"C{index}" if point["crossed"] else "none" for point in own]
