@@ -10,7 +10,7 @@ from pbcexp.runners.help import HELP
 
 from pbcexp.base import limits
 from tests.commands import result
-from tests.oracles import ROOT
+from tests.oracles import ROOT, SIGMAS
 from tests.test_input import CLEAN
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -44,7 +44,7 @@ def test_examples_run(cli, page):
     if page.name == "extending.md":
         metrics = result(next(Path("outputs").glob("2*/*")))["metrics"]
         assert metrics["cx"] > 0
-        assert metrics["tv_distance"] < 5 / 1024**0.5
+        assert metrics["tv_distance"] < SIGMAS / 1024**0.5
 
 
 def test_the_examples_of_help_run(cli):
