@@ -61,6 +61,16 @@ def test_a_server_that_never_answers(cli):
     assert result("run")["counts"]
 
 
+@pytest.mark.parametrize("name", ["a%20b", "why?"])
+def test_a_store_is_never_made_in_the_wrong_place(cli, tmp_path, monkeypatch, name):
+    (tmp_path / name).mkdir()
+    monkeypatch.chdir(name)
+    code, _, err = cli("hydra.run.dir=run")
+    assert code == 0
+    assert "choose another place" in err
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
 def test_a_failure_marks_the_run_as_failed(cli, store):
     assert cli("task=hybrid", "k=99").code == 1
     (run,) = runs()

@@ -35,8 +35,10 @@ def viewer(uri: str) -> str:
     return shlex.join([*quiet, *program, "ui", "--backend-store-uri", uri])
 
 
-def check_unlocked(uri: str) -> None:
-    """Fail within seconds on a locked SQLite file, where MLflow would retry for minutes."""
+def check_usable(uri: str) -> None:
+    """Fail at once on a SQLite path that MLflow would misread, and soon on a locked file."""
+    if uri.startswith(_SQLITE) and ("%" in uri or "/" in uri.partition("?")[2]):
+        raise ValueError("its path has a % or a ?; choose another place with tracking.uri")
     path = _sqlite_path(uri)
     if path and path.exists():
         with contextlib.closing(sqlite3.connect(path, timeout=LOCK_SECONDS)) as connection:

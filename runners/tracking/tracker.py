@@ -111,7 +111,7 @@ class Tracker:
 
         def target() -> None:
             try:
-                store.check_unlocked(self._uri)
+                store.check_usable(self._uri)
                 outcome["value"] = work(Runs(*store.connect(self._uri, self._experiment)))
             except Exception as error:
                 outcome["error"] = _root_cause(error)
