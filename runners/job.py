@@ -28,7 +28,11 @@ def run(config: DictConfig) -> None:
         except Exception as error:
             say("error", explain(error))
             raise SystemExit(1) from None
-        job.run()
+        try:
+            job.run()
+        except KeyboardInterrupt:
+            job.tracker.abort("KILLED", "interrupted")
+            raise
 
 
 class _Job:
@@ -48,9 +52,6 @@ class _Job:
     def run(self) -> None:
         try:
             reused = self._produce()
-        except KeyboardInterrupt:
-            self.tracker.abort("KILLED", "interrupted")
-            raise
         except Exception as error:
             self._fail(explain(error))
             return
@@ -65,14 +66,10 @@ class _Job:
                 f"{self.record.name}\n{result_table(document)}\nSaved in {self.directory}",
                 flush=True,
             )
-        try:
-            wanted = self.tracker.enabled or document["task"] == "boundary"
-            if wanted if self.config.plot is None else self.config.plot:
-                draw_job(self.directory, self.record, document)
-            self.tracker.upload(self.record, self.directory, self.parent)
-        except KeyboardInterrupt:
-            self.tracker.abort("KILLED", "interrupted")
-            raise
+        wanted = self.tracker.enabled or document["task"] == "boundary"
+        if wanted if self.config.plot is None else self.config.plot:
+            draw_job(self.directory, self.record, document)
+        self.tracker.upload(self.record, self.directory, self.parent)
         if not self.in_sweep:
             self.tracker.print_last_line(self.directory)
 

@@ -15,7 +15,7 @@ def masked(text: str) -> str:
     for name, uri in os.environ.items():
         if name.startswith(_PREFIX) or name == "MLFLOW_TRACKING_URI":
             text = text.replace(uri, _masked_uri(uri)) if uri else text
-    return _PASSWORD.sub(lambda match: (match[1] or match[2]) + MASK, text)
+    return _masked_by_pattern(text)
 
 
 def set_aside(uri: str) -> str:
@@ -33,7 +33,11 @@ def restored(uri: str) -> str:
 def _masked_uri(uri: str) -> str:
     # On a lone URI, a password may hold even spaces.
     uri = re.sub(r"(://[^:/@]*:).*(?=@)", lambda match: match[1] + MASK, uri)
-    return _PASSWORD.sub(lambda match: (match[1] or match[2]) + MASK, uri)
+    return _masked_by_pattern(uri)
+
+
+def _masked_by_pattern(text: str) -> str:
+    return _PASSWORD.sub(lambda match: (match[1] or match[2]) + MASK, text)
 
 
 def _variable(hidden: str) -> str:

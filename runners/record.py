@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import platform
 import time
 import uuid
@@ -116,7 +117,7 @@ def _flattened(settings: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
             flat[f"{prefix}{key}"] = masked(str(OmegaConf.to_object(value)))
         else:
             is_plain = isinstance(value, int | None) or (
-                isinstance(value, float) and value - value == 0
+                isinstance(value, float) and math.isfinite(value)
             )
             flat[f"{prefix}{key}"] = value if is_plain else masked(str(value))
     return flat

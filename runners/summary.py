@@ -50,9 +50,10 @@ def summarise(directory: Path, jobs: list[Job], report: dict[str, Any]) -> list[
         good = merged
     else:
         print(f"\n{_short_table(rows, keys, report)}\n")
+    entry_keys = swept_keys(good)
     for name in _LISTS:
         entries = [
-            {key: job.record.params.get(key) for key in swept_keys(good)} | entry
+            {key: job.record.params.get(key) for key in entry_keys} | entry
             for job in good
             for entry in job.result.get(name, ())
         ]

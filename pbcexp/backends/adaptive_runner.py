@@ -1,5 +1,6 @@
 """Run an adaptive program's shots in compiled code."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -48,16 +49,15 @@ class AdaptiveRunner:
             for rows in trace:
                 paulis = program.magic_paulis(rows[rows.any(1)])
                 final = [pauli.unsigned() for pauli in paulis if pauli.phase]
-                yield [[pauli.unsigned()] for pauli in paulis if not pauli.phase] + [final] * bool(
-                    final
-                )
+                singles = [[pauli.unsigned()] for pauli in paulis if not pauli.phase]
+                yield [*singles, final] if final else singles
 
     def probabilities(self) -> dict[int, float]:
         """Every outcome with its probability, by forcing each branch in turn."""
         choices = np.flatnonzero(np.isin(self._program.plan.events[:, 0], (GADGET, READOUT)))
         n_branches = 2 ** len(choices)
         limits.EXACT_TERMS.check(n_branches)
-        total = tally(np.zeros((0, 0), np.uint8))
+        total: Counter[int] = Counter()
         for first, size in batches(n_branches, BATCH_BYTES // (8 * self._n_events + 8)):
             forced = np.arange(first, first + size)[:, None] >> np.arange(len(choices)) & 1
             draws = np.zeros((size, self._n_events))

@@ -11,7 +11,7 @@ from pbcexp.backends import sampling_kernels as kernels
 from pbcexp.backends.amplitudes import check_width, cumulative_probabilities
 from pbcexp.backends.factoring import Factored, factor
 from pbcexp.base import limits
-from pbcexp.base.gf2 import Basis, mask_of, ones
+from pbcexp.base.gf2 import Basis, combine, mask_of, ones
 from pbcexp.base.jit import Array, in_parallel
 from pbcexp.base.seeds import derive
 from pbcexp.compilers.decompile import decompile
@@ -68,9 +68,7 @@ class Distribution:
 
     def marginal(self, bits: list[int]) -> float:
         """The probability that the parity of these output bits is 1."""
-        mask = 0
-        for bit in bits:
-            mask ^= self.outputs[bit]
+        mask = combine(mask_of(bits), self.outputs)
         if mask >> 1 & (1 << self.n_coins) - 1:
             return 0.5
         mean = -1.0 if mask & 1 else 1.0

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pbcexp.base.gf2 import mask_of, ones
+from pbcexp.base.gf2 import combine, mask_of, ones
 from pbcexp.base.pauli import Pauli
 
 Parity = int
@@ -63,10 +63,8 @@ class StaticProgram:
         outcome_bits = (1 << len(measurements)) - 1
 
         def rewritten(parity: Parity) -> Parity:
-            result = parity & ~(outcome_bits << 1)
-            for index in ones(parity >> 1 & outcome_bits):
-                result ^= old_outcomes[index]
-            return result
+            outcomes = parity >> 1 & outcome_bits
+            return parity ^ outcomes << 1 ^ combine(outcomes, old_outcomes)
 
         return StaticProgram(
             self.t,

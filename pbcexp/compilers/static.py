@@ -24,9 +24,9 @@ from pbcexp.rotations.form import (
 class NotStatic(PbcError):
     """Later measurements depend on earlier outcomes by more than a sign."""
 
-    def __init__(self, obstacle: str) -> None:
-        super().__init__(obstacle)
-        self.obstacle = obstacle
+    @property
+    def obstacle(self) -> str:
+        return self.args[0]
 
     def __str__(self) -> str:
         return f"The static compiler cannot take {self.obstacle}. Use compiler=auto."
