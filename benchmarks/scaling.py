@@ -16,14 +16,14 @@ SERIES = {
 
 def count(settings: dict[str, int]) -> None:
     from pbcexp.circuits.random_grid import RandomGrid
-    from pbcexp.tasks.pipeline import Pipeline
+    from pbcexp.pipeline.pipeline import Pipeline
     from pbcexp.tasks.resources import Resources
 
     Resources(baseline=False).run(Pipeline(source=RandomGrid(**settings)))
 
 
 def transpile(settings: dict[str, int]) -> None:
-    from pbcexp.circuits.to_qiskit import optimised_by_qiskit
+    from pbcexp.circuits.qiskit.to_qiskit import optimised_by_qiskit
 
     optimised_by_qiskit(_circuit(settings))
 

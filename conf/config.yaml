@@ -41,4 +41,4 @@ hydra:
   output_subdir: null
   callbacks:
     sweep:
-      _target_: pbcexp.runners.sweep.SweepCallback
+      _target_: pbcexp.runners.sweeps.sweep.SweepCallback

@@ -10,8 +10,8 @@ from omegaconf.errors import OmegaConfBaseException
 
 from pbcexp.base.errors import PbcError, require
 from pbcexp.circuits.lowering import Lowering
-from pbcexp.tasks.pipeline import Pipeline
-from pbcexp.tasks.result import Task
+from pbcexp.pipeline.pipeline import Pipeline
+from pbcexp.pipeline.result import Task
 
 _SCALARS = "shots", "seed", "k", "epsilon", "p_fail", "n_circuits", "count_shots"
 

@@ -15,7 +15,7 @@ from .build import build
 from .messages import collected_notices, explain, say
 from .plots import draw_job
 from .record import FAILURE, RESULT, RUN, Record, read_result, to_document
-from .sweep import read_manifest
+from .sweeps.sweep import read_manifest
 from .table import headline, result_table
 from .tracking.tracker import Tracker
 

@@ -17,7 +17,7 @@ from omegaconf import DictConfig, OmegaConf
 import pbcexp
 from pbcexp.base.errors import PbcError
 from pbcexp.base.files import read_versioned_json, to_json, write_atomically
-from pbcexp.tasks import result
+from pbcexp.pipeline import result
 
 from .passwords import masked
 

@@ -1,2 +1,2 @@
 # Every term of the tensor mixture, each with as many shots.
-_target_: pbcexp.decompositions.naive.Naive
+_target_: pbcexp.hybrid.mixtures.naive.Naive

@@ -1,2 +1,2 @@
 # The mixtures of least norm.
-_target_: pbcexp.decompositions.optimal.Optimal
+_target_: pbcexp.hybrid.mixtures.optimal.Optimal

@@ -1,2 +1,2 @@
 # The paper's mixture, once for each virtual qubit.
-_target_: pbcexp.decompositions.tensor.Tensor
+_target_: pbcexp.hybrid.mixtures.tensor.Tensor

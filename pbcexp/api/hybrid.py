@@ -7,12 +7,12 @@ from typing import Any
 from pbcexp.base.errors import choose
 from pbcexp.circuits.lowering import Lowering
 from pbcexp.compilers.compiled import Compiler
-from pbcexp.decompositions.naive import Naive
-from pbcexp.decompositions.optimal import Optimal
-from pbcexp.decompositions.tensor import Tensor
+from pbcexp.hybrid.mixtures.naive import Naive
+from pbcexp.hybrid.mixtures.optimal import Optimal
+from pbcexp.hybrid.mixtures.tensor import Tensor
 from pbcexp.passes.optimize import Optimize
+from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.tasks.hybrid import Hybrid
-from pbcexp.tasks.pipeline import Pipeline
 
 _DECOMPOSITIONS: dict[str, Any] = {"optimal": Optimal(), "tensor": Tensor(), "naive": Naive()}
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from pbcexp.api.results import measured_bits
-from pbcexp.backends.adaptive_runner import AdaptiveRunner
-from pbcexp.backends.distribution import Distribution
-from pbcexp.backends.exact import Exact, draw
+from pbcexp.backends.exact.adaptive.runner import AdaptiveRunner
+from pbcexp.backends.exact.backend import Exact, draw
+from pbcexp.backends.exact.static.distribution import Distribution
 from pbcexp.base import limits
 from pbcexp.base.bitstrings import tally, to_counts, to_key, to_rows
 from pbcexp.base.errors import choose, require, require_integer
@@ -25,7 +25,7 @@ from pbcexp.compilers.storage import read_program, to_document
 from pbcexp.passes.optimize import Optimize
 from pbcexp.rotations.from_circuit import rotation_form
 from pbcexp.schemes.block import Scheme
-from pbcexp.schemes.dynamic_circuit import DynamicCircuit, register_name
+from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit, register_name
 from pbcexp.schemes.named import SCHEMES
 
 

@@ -4,11 +4,11 @@ import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pbcexp.backends.adaptive_runner import AdaptiveRunner
-from pbcexp.backends.distribution import Distribution
-from pbcexp.backends.exact import draw
+from pbcexp.backends.exact.adaptive.runner import AdaptiveRunner
+from pbcexp.backends.exact.backend import draw
+from pbcexp.backends.exact.static.distribution import Distribution
 from pbcexp.base.jit import Array
-from pbcexp.compilers.adaptive import AdaptiveProgram
+from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.compiled import Compiled
 from pbcexp.schemes.block import Scheme
 

@@ -49,7 +49,7 @@ def _cache_directory() -> str:
     # numba notices a change only in a kernel's own file, not in the kernels that it calls,
     # so the directory is named after the content of them all.
     digest = hashlib.sha256()
-    for path in sorted(_PACKAGE.glob("*/*_kernels.py")):
+    for path in sorted(_PACKAGE.rglob("*_kernels.py")):
         digest.update(path.read_bytes())
     for root in _cache_roots():
         directory = root / f"kernels-{digest.hexdigest()[:12]}"

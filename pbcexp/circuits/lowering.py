@@ -42,8 +42,8 @@ def _gate_list(source: Any) -> Circuit:
     # Qiskit is imported here because the built-in generators run without it.
     from qiskit import QuantumCircuit
 
-    from pbcexp.circuits.from_qiskit import from_qiskit
-    from pbcexp.circuits.readers import read_circuit
+    from pbcexp.circuits.qiskit.from_qiskit import from_qiskit
+    from pbcexp.formats.readers import read_circuit
 
     if isinstance(source, str | os.PathLike):
         source = read_circuit(Path(source))

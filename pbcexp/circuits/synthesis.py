@@ -60,7 +60,7 @@ def _approximate(angle: float, share: float) -> tuple[Circuit, float]:
     from qiskit.quantum_info import Operator
     from qiskit.synthesis import gridsynth_rz
 
-    from pbcexp.circuits.from_qiskit import from_qiskit
+    from pbcexp.circuits.qiskit.from_qiskit import from_qiskit
 
     angle = math.atan2(math.sin(angle), math.cos(angle))
     for asked in (share, share / 4):

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pbcexp.base.errors import PbcError, require_choice
-from pbcexp.compilers.adaptive import AdaptiveProgram
-from pbcexp.compilers.light_basis import lighten
-from pbcexp.compilers.ordering import order_for_reuse
+from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.program import StaticProgram
-from pbcexp.compilers.static import NotStatic, compile_static
+from pbcexp.compilers.static.compiler import NotStatic, compile_static
+from pbcexp.compilers.static.light_basis import lighten
+from pbcexp.compilers.static.ordering import order_for_reuse
 from pbcexp.passes.optimize import Optimize
 from pbcexp.rotations.form import RotationForm
 

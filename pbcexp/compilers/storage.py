@@ -12,10 +12,10 @@ from pbcexp.base.files import read_versioned_json
 from pbcexp.base.gf2 import Basis, mask_of, ones
 from pbcexp.base.pauli import Pauli
 from pbcexp.circuits.gate_kernels import ALWAYS, AND, ONE, XOR
-from pbcexp.compilers.adaptive import AdaptiveProgram
+from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.compiled import Compiled
-from pbcexp.compilers.decompile import BrokenProgram, decompile
 from pbcexp.compilers.program import Parity, StaticProgram
+from pbcexp.compilers.static.decompile import BrokenProgram, decompile
 from pbcexp.passes.optimize import Optimize
 from pbcexp.rotations import form as forms
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from pbcexp.base.errors import require, require_integer
 from pbcexp.circuits.random_grid import RandomGrid, TooManyTGates
-from pbcexp.tasks.metrics import Metrics, resource_counts, timed
-from pbcexp.tasks.pipeline import Pipeline
-from pbcexp.tasks.result import Result
+from pbcexp.pipeline.metrics import Metrics, resource_counts, timed
+from pbcexp.pipeline.pipeline import Pipeline
+from pbcexp.pipeline.result import Result
 
 log = logging.getLogger(__name__)
 

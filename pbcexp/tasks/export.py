@@ -6,10 +6,10 @@ from pbcexp.base.errors import require
 from pbcexp.base.files import to_json
 from pbcexp.compilers.listing import listing
 from pbcexp.compilers.storage import to_document
-from pbcexp.schemes.dynamic_circuit import DynamicCircuit
-from pbcexp.tasks.metrics import Metrics, compiler_fields, input_metrics, resource_counts, timed
-from pbcexp.tasks.pipeline import Pipeline
-from pbcexp.tasks.result import Result
+from pbcexp.pipeline.metrics import Metrics, compiler_fields, input_metrics, resource_counts, timed
+from pbcexp.pipeline.pipeline import Pipeline
+from pbcexp.pipeline.result import Result
+from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit
 
 
 @dataclass(frozen=True, kw_only=True)

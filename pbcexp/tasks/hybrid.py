@@ -9,15 +9,15 @@ from pbcexp.backends.dummy import Dummy
 from pbcexp.base import limits
 from pbcexp.base.errors import require, require_choice, require_integer
 from pbcexp.circuits.circuit import Circuit
-from pbcexp.decompositions.naive import Naive
+from pbcexp.hybrid.estimator import Estimator
+from pbcexp.hybrid.intervals import Interval, Tally
+from pbcexp.hybrid.mixtures.naive import Naive
+from pbcexp.hybrid.virtual import fewest_cx, typical_programs
+from pbcexp.pipeline.metrics import Metrics, compiler_fields, counts_if_small, input_metrics, timed
+from pbcexp.pipeline.pipeline import Pipeline
+from pbcexp.pipeline.reference import Reference
+from pbcexp.pipeline.result import Result
 from pbcexp.rotations.form import RotationForm
-from pbcexp.tasks.estimator import Estimator
-from pbcexp.tasks.intervals import Interval, Tally
-from pbcexp.tasks.metrics import Metrics, compiler_fields, counts_if_small, input_metrics, timed
-from pbcexp.tasks.pipeline import Pipeline
-from pbcexp.tasks.reference import Reference
-from pbcexp.tasks.result import Result
-from pbcexp.tasks.virtual import fewest_cx, typical_programs
 
 log = logging.getLogger(__name__)
 

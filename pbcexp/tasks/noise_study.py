@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pbcexp.backends.aer import Aer
+from pbcexp.backends.aer.backend import Aer
 from pbcexp.base.bitstrings import to_counts
 from pbcexp.base.errors import require, require_choice, require_integer
 from pbcexp.base.jit import Array
 from pbcexp.base.seeds import derive
+from pbcexp.pipeline.metrics import Metrics, input_metrics, timed
+from pbcexp.pipeline.pipeline import Pipeline
+from pbcexp.pipeline.reference import Reference
+from pbcexp.pipeline.result import Result
 from pbcexp.schemes.named import SCHEMES
 from pbcexp.tasks.hybrid import Hybrid
-from pbcexp.tasks.metrics import Metrics, input_metrics, timed
-from pbcexp.tasks.pipeline import Pipeline
-from pbcexp.tasks.reference import Reference
-from pbcexp.tasks.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +35,7 @@ class NoiseStudy:
         require(isinstance(pipeline.backend, Aer), "task=noise_study runs gates. Use backend=aer.")
 
     def run(self, pipeline: Pipeline) -> Result:
-        from pbcexp.circuits.to_qiskit import to_qiskit
+        from pbcexp.circuits.qiskit.to_qiskit import to_qiskit
 
         backend, shots = pipeline.backend, pipeline.shots
         assert isinstance(backend, Aer)

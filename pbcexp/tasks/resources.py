@@ -6,7 +6,7 @@ from pbcexp.base.bitstrings import to_counts
 from pbcexp.base.seeds import derive
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.compilers.compiled import Compiled
-from pbcexp.tasks.metrics import (
+from pbcexp.pipeline.metrics import (
     Metrics,
     compiler_fields,
     input_metrics,
@@ -14,8 +14,8 @@ from pbcexp.tasks.metrics import (
     summarised,
     timed,
 )
-from pbcexp.tasks.pipeline import Pipeline
-from pbcexp.tasks.result import Result
+from pbcexp.pipeline.pipeline import Pipeline
+from pbcexp.pipeline.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +61,7 @@ def _bounds(t: int) -> Metrics:
 
 
 def _after_qiskit(circuit: Circuit) -> Metrics:
-    from pbcexp.circuits.to_qiskit import has_guards, optimised_by_qiskit
+    from pbcexp.circuits.qiskit.to_qiskit import has_guards, optimised_by_qiskit
 
     if has_guards(circuit) or not circuit.n_qubits:
         return {}

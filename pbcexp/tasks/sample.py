@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from pbcexp.base.bitstrings import to_counts
-from pbcexp.tasks.metrics import Metrics, compiler_fields, counts_if_small, input_metrics, timed
-from pbcexp.tasks.pipeline import Pipeline
-from pbcexp.tasks.reference import Reference
-from pbcexp.tasks.result import Result
+from pbcexp.pipeline.metrics import Metrics, compiler_fields, counts_if_small, input_metrics, timed
+from pbcexp.pipeline.pipeline import Pipeline
+from pbcexp.pipeline.reference import Reference
+from pbcexp.pipeline.result import Result
 
 
 @dataclass(frozen=True, kw_only=True)

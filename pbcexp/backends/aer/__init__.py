@@ -1,0 +1,5 @@
+"""`backend=aer`, and its noise models."""
+
+from pbcexp.backends.aer.backend import Aer
+
+__all__ = ["Aer"]

@@ -1,0 +1,1 @@
+"""Simulate an adaptive program, one measurement after another."""

@@ -1,0 +1,1 @@
+"""Evolve a static program's state once, and draw every shot from a table."""

@@ -1,0 +1,1 @@
+"""The paper's compiler, which finds each Pauli from the outcomes before it."""

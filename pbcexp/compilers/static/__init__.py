@@ -1,0 +1,1 @@
+"""The static compiler: one program of commuting measurements for all shots."""

@@ -1,0 +1,1 @@
+"""Hybrid computation: trade magic qubits for classical work."""

@@ -1,0 +1,1 @@
+"""One choice for each stage, and what every task measures and returns."""

@@ -1,0 +1,80 @@
+"""One choice for each stage, and the numbers that the tasks share."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from tqdm import tqdm
+
+from pbcexp.backends.backend import Backend
+from pbcexp.backends.exact.backend import Exact
+from pbcexp.base import limits
+from pbcexp.base.errors import require_fraction, require_integer
+from pbcexp.base.jit import Array
+from pbcexp.base.seeds import derive
+from pbcexp.circuits.circuit import Circuit
+from pbcexp.circuits.lowering import Lowering, Source
+from pbcexp.compilers.compiled import Compiled, Compiler
+from pbcexp.hybrid.mixtures.mixture import Decomposition
+from pbcexp.hybrid.mixtures.optimal import Optimal
+from pbcexp.passes.optimize import Optimize
+from pbcexp.rotations.form import RotationForm
+from pbcexp.rotations.from_circuit import rotation_form
+from pbcexp.schemes.ancilla import Ancilla
+from pbcexp.schemes.block import Scheme
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pipeline:
+    source: Source
+    lowering: Lowering = field(default_factory=Lowering)
+    optimize: Optimize = field(default_factory=Optimize)
+    compiler: Compiler = field(default_factory=Compiler)
+    scheme: Scheme = field(default_factory=Ancilla)
+    backend: Backend = field(default_factory=Exact)
+    decomposition: Decomposition = field(default_factory=Optimal)
+    shots: int = 1024
+    seed: int = 0
+    k: int = 1
+    epsilon: float = 0.1
+    p_fail: float = 0.01
+    n_circuits: int = 1
+    count_shots: int = 32
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        for name, least in (("shots", 1), ("seed", 0), ("k", 0), ("n_circuits", 1)):
+            require_integer(name, getattr(self, name), least=least)
+        require_integer("count_shots", self.count_shots, least=1)
+        limits.SHOTS.check(max(self.shots, self.count_shots * self.n_circuits))
+        require_fraction("epsilon", self.epsilon)
+        require_fraction("p_fail", self.p_fail)
+
+    def circuit(self, instance: int = 0) -> Circuit:
+        seed = derive(self.seed, "circuit", instance) % 2**32
+        return self.lowering.apply(self.source.build(seed))
+
+    def form(self, circuit: Circuit) -> RotationForm:
+        return self.optimize.apply(rotation_form(circuit))
+
+    def compile(self, form: RotationForm) -> Compiled:
+        return self.compiler.compile(form, self.optimize, seed=derive(self.seed, "compile"))
+
+    def bar(self, total: int, unit: str) -> Any:
+        """A progress bar on standard error, which shows only once the work has taken a while."""
+        pause = 0.1 if sys.stderr.isatty() else 10
+        options = {
+            "delay": 2,
+            "mininterval": pause,
+            "maxinterval": 60,
+            "leave": False,
+            "disable": not self.progress,
+        }
+        return tqdm(total=total, unit=f" {unit}", **options)
+
+    def counted(self, batches: Iterable[Array], total: int) -> Iterator[Array]:
+        with self.bar(total, "shots") as bar:
+            for rows in batches:
+                yield rows
+                bar.update(len(rows))

@@ -1,0 +1,90 @@
+"""A static program as one dynamic circuit, and the way back from its bits to the outputs."""
+
+import re
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from pbcexp.base import limits
+from pbcexp.base.gf2 import combine, mask_of, ones
+from pbcexp.base.jit import Array
+from pbcexp.compilers.compiled import Compiled
+from pbcexp.compilers.program import Parity
+from pbcexp.schemes.block import Scheme
+from pbcexp.schemes.device.layout import Layout, Placed
+
+
+def register_name(scheme: Scheme) -> str:
+    """The name of the circuit's register. It tells `Program.decode` which scheme made a result."""
+    options: Any = fields(scheme) if is_dataclass(scheme) else ()
+    changed = [
+        f"{f.name}_{getattr(scheme, f.name)}"
+        for f in options
+        if getattr(scheme, f.name) != f.default
+    ]
+    return re.sub(r"[^a-z0-9]+", "_", "_".join(["m", type(scheme).__name__, *changed]).lower())
+
+
+@dataclass(frozen=True)
+class DynamicCircuit:
+    """Its first bits are coins. Parities are over its bits, with the constant 1 as bit 0."""
+
+    n_qubits: int
+    n_coins: int
+    n_bits: int
+    blocks: list[tuple[Placed, int, Parity]]
+    """Each with its first bit and its condition."""
+    outputs: tuple[Parity, ...]
+    register: str
+
+    @staticmethod
+    def of(compiled: Compiled, scheme: Scheme) -> "DynamicCircuit":
+        program = compiled.final
+        layout = Layout(scheme, program.t, compiled.optimize)
+        n_coins = program.n_coins if program.measurements or program.n_coins else 1  # never no bits
+        record = [1] + [0] * len(program.measurements) + [2 << coin for coin in range(n_coins)]
+        blocks, n_bits, size = [], n_coins, 0
+        for index, step in enumerate(program.steps(), 1):
+            for placed in layout.place(step):
+                condition = combine(placed.condition, record)
+                blocks.append((placed, n_bits, condition))
+                size += len(placed.block.ops) + 3 * condition.bit_count()
+            record[index] = mask_of(placed.block.outcome) << n_bits + 1
+            n_bits += placed.block.n_bits
+            limits.GATES.check(size)
+        outputs = tuple(combine(layout.physical(parity), record) for parity in program.outputs)
+        n_qubits = max(1, layout.n_qubits)
+        return DynamicCircuit(n_qubits, n_coins, n_bits, blocks, outputs, register_name(scheme))
+
+    def to_qiskit(self, *, portable: bool = True) -> Any:
+        from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+
+        from pbcexp.schemes.device.qiskit_writer import Writer
+
+        circuit = QuantumCircuit(
+            QuantumRegister(self.n_qubits, "q"), ClassicalRegister(self.n_bits, self.register)
+        )
+        for coin in range(self.n_coins):  # H makes a fair coin of |0> and of |1> alike
+            circuit.h(0)
+            circuit.measure(0, coin)
+        if self.n_coins and self.blocks:
+            circuit.reset(0)
+        writer = Writer(circuit, portable=portable)
+        for placed, first_bit, condition in self.blocks:
+            writer.write(placed, first_bit=first_bit, condition=condition)
+        return circuit
+
+    def decode(self, measured: Array) -> Array:
+        """The output bits for rows of measured bits."""
+        rows = np.empty((len(measured), len(self.outputs)), np.uint8)
+        for bit, parity in enumerate(self.outputs):
+            rows[:, bit] = np.bitwise_xor.reduce(measured[:, ones(parity >> 1)], 1) ^ parity & 1
+        return rows
+
+    def output_map(self) -> dict[str, Any]:
+        outputs = [
+            {"bit": bit, "xor_of": ones(parity >> 1), "flip": parity & 1}
+            for bit, parity in enumerate(self.outputs)
+        ]
+        return {"format": 1, "register": self.register, "outputs": outputs}

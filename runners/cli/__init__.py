@@ -1,0 +1,5 @@
+"""The command line: its arguments, its commands and its help."""
+
+from .entry import main
+
+__all__ = ["main"]
