@@ -27,6 +27,11 @@ count_shots: 32
 toffoli: unitary
 synthesis:
   epsilon: null
+angle_tolerance: null
+observable: null
+max_qubits: null
+max_weight: null
+format: null
 resume: false
 plot: null
 

@@ -5,27 +5,42 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pbcexp.base.errors import PbcError
+from pbcexp.released import keep_old_paths
 
 if TYPE_CHECKING:
     from pbcexp.api.hybrid import estimate
-    from pbcexp.api.program import Program, compile, load
+    from pbcexp.api.program import Program, compile
+    from pbcexp.api.stored import load
     from pbcexp.schemes.block import Block
 
-__version__ = "0.1.0"
-__all__ = ["Block", "PbcError", "Program", "compile", "estimate", "load"]
+__version__ = "0.2.0"
 
 # Imported on first use, so that `--help` does not wait for numba.
-_HOMES = {"Block": "schemes.block", "estimate": "api.hybrid"}
+_HOMES = {
+    "Block": "schemes.block",
+    "Estimator": "api.primitives",
+    "Program": "api.program",
+    "Sampler": "api.primitives",
+    "compile": "api.program",
+    "estimate": "api.hybrid",
+    "expect": "api.observables",
+    "load": "api.stored",
+    "plan": "api.observables",
+    "subroutine": "api.subroutine",
+}
+__all__ = ["Block", "PbcError", "Program", "compile", "estimate", "load"]
 
 # A checkout has conf/ and runners/ beside this package, where a wheel has them inside it.
 if not Path(__path__[0], "runners").is_dir():
     __path__.append(str(Path(__path__[0]).parent))
 
+keep_old_paths()
+
 
 def __getattr__(name: str) -> Any:
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module 'pbcexp' has no attribute {name!r}")
-    return getattr(import_module(f"pbcexp.{_HOMES.get(name, 'api.program')}"), name)
+    return getattr(import_module(f"pbcexp.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

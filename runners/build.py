@@ -14,6 +14,7 @@ from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Task
 
 _SCALARS = "shots", "seed", "k", "epsilon", "p_fail", "n_circuits", "count_shots"
+_OPTIONAL = "observable", "max_qubits", "max_weight", "format"
 
 
 def build(config: DictConfig) -> tuple[Pipeline, Task]:
@@ -26,11 +27,15 @@ def build(config: DictConfig) -> tuple[Pipeline, Task]:
         backend = dataclasses.replace(backend, noise=_option(config, "noise"))
     pipeline = Pipeline(
         source=_option(config, "circuit"),
-        lowering=Lowering(toffoli=config.toffoli, synthesis_epsilon=config.synthesis.epsilon),
+        lowering=Lowering(
+            toffoli=config.toffoli,
+            synthesis_epsilon=config.synthesis.epsilon,
+            angle_tolerance=config.angle_tolerance,
+        ),
         backend=backend,
         progress=True,
         **{g: _option(config, g) for g in ("optimize", "compiler", "scheme", "decomposition")},
-        **{name: config[name] for name in _SCALARS},
+        **{name: config[name] for name in (*_SCALARS, *_OPTIONAL)},
     )
     task = _option(config, "task")
     task.check(pipeline)

@@ -40,6 +40,11 @@ class Config:
     count_shots: int = MISSING
     toffoli: str = MISSING
     synthesis: Synthesis = field(default_factory=Synthesis)
+    angle_tolerance: float | None = None
+    observable: str | None = None
+    max_qubits: int | None = None
+    max_weight: int | None = None
+    format: str | None = None
     resume: bool = MISSING
     plot: bool | None = MISSING
     report: dict[str, Any] = field(default_factory=dict)

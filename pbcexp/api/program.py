@@ -21,7 +21,9 @@ from pbcexp.base.seeds import derive
 from pbcexp.circuits.lowering import Lowering
 from pbcexp.compilers.compiled import Compiled, Compiler
 from pbcexp.compilers.listing import listing
-from pbcexp.compilers.storage import read_program, to_document
+from pbcexp.compilers.storage import to_document
+from pbcexp.cores.named import named_core
+from pbcexp.formats.readers import read
 from pbcexp.passes.optimize import Optimize
 from pbcexp.rotations.from_circuit import rotation_form
 from pbcexp.schemes.block import Scheme
@@ -36,6 +38,8 @@ def compile(
     compiler: str = "auto",
     toffoli: str = "unitary",
     synthesis_epsilon: float | None = None,
+    angle_tolerance: float | None = None,
+    core: str = "packed",
     effort: int = 1,
     seed: int = 0,
 ) -> "Program":
@@ -52,14 +56,15 @@ def compile(
     """
     require_integer("seed", seed, least=0)
     passes, chosen = Optimize(level=optimize, effort=effort), Compiler(name=compiler)
-    lowered = Lowering(toffoli=toffoli, synthesis_epsilon=synthesis_epsilon).apply(circuit)
-    form = passes.apply(rotation_form(lowered))
-    return Program(chosen.compile(form, passes, seed=derive(seed, "compile")), lowered.error_bound)
-
-
-def load(path: str | os.PathLike[str]) -> "Program":
-    """Read a `program.json` that `task=export` or `Program.save` wrote."""
-    return Program(*read_program(Path(path)))
+    lowering = Lowering(
+        toffoli=toffoli, synthesis_epsilon=synthesis_epsilon, angle_tolerance=angle_tolerance
+    )
+    lowered = read(circuit, lowering)
+    form = rotation_form(lowered)
+    algebra = named_core(core, form.size)
+    form = passes.apply(form, core=algebra, seed=derive(seed, "optimize"))
+    compiled = chosen.compile(form, passes, seed=derive(seed, "compile"), core=algebra)
+    return Program(compiled, lowered.error_bound)
 
 
 class Program:

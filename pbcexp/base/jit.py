@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -17,11 +18,12 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 _PACKAGE = Path(__file__).parent.parent
+_KERNEL_IMPORT = re.compile(r"^from pbcexp\.([\w.]+?(?: import \w+)?_kernels)\b", re.MULTILINE)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile `function` on first use. Kernels belong in files named `*_kernels.py`."""
-    directory = _cache_directory()
+    directory = _cache_directory(Path(function.__code__.co_filename))
     users_directory, numba.config.CACHE_DIR = numba.config.CACHE_DIR, directory
     try:
         return numba.njit(cache=bool(directory), nogil=True, error_model="numpy")(function)
@@ -45,14 +47,21 @@ def in_parallel(work: Callable[[int, int], Any], total: int, *, least: int) -> l
 
 
 @cache
-def _cache_directory() -> str:
+def _digest(path: Path) -> bytes:
+    """Of a file of kernels, and of those that it imports."""
+    source = path.read_bytes()
+    digest = hashlib.sha256(source)
+    for module in _KERNEL_IMPORT.findall(source.decode()):
+        digest.update(_digest(_PACKAGE / f"{re.sub(r'[.]| import ', '/', module)}.py"))
+    return digest.digest()
+
+
+@cache
+def _cache_directory(path: Path) -> str:
     # numba notices a change only in a kernel's own file, not in the kernels that it calls,
     # so the directory is named after the content of them all.
-    digest = hashlib.sha256()
-    for path in sorted(_PACKAGE.rglob("*_kernels.py")):
-        digest.update(path.read_bytes())
     for root in _cache_roots():
-        directory = root / f"kernels-{digest.hexdigest()[:12]}"
+        directory = root / f"kernels-{_digest(path).hex()[:12]}"
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             # A cache holds code, so somebody else's directory in a shared place is not used.

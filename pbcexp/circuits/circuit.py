@@ -27,13 +27,18 @@ class Circuit:
     """How far synthesis may have moved the output distribution, in total variation."""
     expected: str | None = None
     """The outcome of every shot, where the source knows it."""
+    n_helpers: int = 0
+    """How many of the last qubits were added by lowering. They start and end in |0>."""
+    measures: bool = True
+    """False if the source has no measurement, and none was added."""
 
     def count(self, *codes: int) -> int:
         return sum(int(np.count_nonzero(self.ops[:, 0] == code)) for code in codes)
 
     @property
     def t(self) -> int:
-        return self.count(op.T, op.TDG)
+        """The gates that take a magic state: T, T† and rotations by other angles."""
+        return self.count(op.T, op.TDG, op.RZ)
 
     def size(self) -> dict[str, int]:
         """Depth and gate counts in the paper's gates: H, S, T and CX."""

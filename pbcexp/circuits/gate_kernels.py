@@ -11,13 +11,14 @@ MEASURE = 9  # qubit a into bit b
 RESET = 10  # qubit a, by way of the scratch bit b
 XOR, AND = 11, 12  # bit a becomes b op c; the operands -1 and -2 mean 0 and 1
 CCZ = 13  # on qubits a, b and c; `expand_toffolis` removes it
-RZ = 14  # on qubit a, by angle number b; `synthesise` removes it
+RZ = 14  # on qubit a, by angle number b; `synthesise` may replace it
 
 ALWAYS = -1
 ZERO, ONE = -1, -2
 
 # The paper counts in H, S, T and CX: S† = SSS, X = HSSH, Z = SS, T† = SSST, CZ = H CX H.
-ONE_QUBIT_COST = np.array([1, 1, 3, 4, 2, 1, 4, 0, 2, 0, 0, 0, 0])
+# A rotation by any other angle counts as one gate.
+ONE_QUBIT_COST = np.array([1, 1, 3, 4, 2, 1, 4, 0, 2, 0, 0, 0, 0, 0, 1])
 
 
 @kernel

@@ -1,16 +1,19 @@
-"""From any kind of input to a circuit of Clifford and T gates."""
+"""Bring a gate list down to Cliffords, T gates and rotations about Z."""
 
-import os
-from dataclasses import dataclass
-from pathlib import Path
+import logging
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
+import numpy as np
+
 from pbcexp.base import limits
-from pbcexp.base.errors import PbcError, require_choice, require_fraction
-from pbcexp.circuits.circuit import Circuit
+from pbcexp.base.errors import require_choice, require_fraction
+from pbcexp.circuits.circuit import Circuit, GateList
 from pbcexp.circuits.gate_kernels import MEASURE, RESET
 from pbcexp.circuits.synthesis import synthesise
 from pbcexp.circuits.toffoli import T_COST, expand_toffolis
+
+log = logging.getLogger(__name__)
 
 
 class Source(Protocol):
@@ -24,29 +27,28 @@ class Source(Protocol):
 class Lowering:
     toffoli: str = "unitary"
     synthesis_epsilon: float | None = None
+    angle_tolerance: float | None = None
 
     def __post_init__(self) -> None:
         require_choice("toffoli", self.toffoli, tuple(T_COST))
         if self.synthesis_epsilon is not None:
             require_fraction("synthesis.epsilon", self.synthesis_epsilon)
 
-    def apply(self, source: Any) -> Circuit:
-        circuit = source if isinstance(source, Circuit) else _gate_list(source)
+    def apply(self, circuit: Circuit, *, measure_all: bool = True) -> Circuit:
+        """With `measure_all`, a circuit that has no measurement gets one on each qubit."""
+        if measure_all and not circuit.measures:
+            circuit = _all_measured(circuit)
         circuit = synthesise(expand_toffolis(circuit, self.toffoli), self.synthesis_epsilon)
         limits.T_GATES.check(circuit.t)
         limits.MEASUREMENTS.check(circuit.count(MEASURE, RESET))
         return circuit
 
 
-def _gate_list(source: Any) -> Circuit:
-    # Qiskit is imported here because the built-in generators run without it.
-    from qiskit import QuantumCircuit
-
-    from pbcexp.circuits.qiskit.from_qiskit import from_qiskit
-    from pbcexp.formats.readers import read_circuit
-
-    if isinstance(source, str | os.PathLike):
-        source = read_circuit(Path(source))
-    if not isinstance(source, QuantumCircuit):
-        raise PbcError(f"Give a QuantumCircuit or a file's path, not {type(source).__name__}.")
-    return from_qiskit(source)
+def _all_measured(circuit: Circuit) -> Circuit:
+    log.warning("The circuit has no measurement, so all of its qubits are measured.")
+    n = circuit.n_qubits - circuit.n_helpers
+    gates = GateList()
+    for qubit in range(n):
+        gates.add(MEASURE, qubit, qubit)
+    ops = np.concatenate([circuit.ops, gates.to_array()])
+    return replace(circuit, registers=(n,), ops=ops, measures=True)

@@ -20,15 +20,8 @@ LEAST_ERROR = 1e-12
 
 def synthesise(circuit: Circuit, epsilon: float | None) -> Circuit:
     """Replace each RZ, sharing the total error `epsilon` equally among them."""
-    if not circuit.angles:
+    if not circuit.angles or epsilon is None:
         return circuit
-    if epsilon is None:
-        angle, origin = circuit.angles[0]
-        raise PbcError(
-            f"Gate {origin} is not Clifford+T: it needs a rotation by {angle:.10g}, which is no "
-            "multiple of pi/4. Set synthesis.epsilon=1e-3 (in Python, synthesis_epsilon=1e-3) "
-            "to approximate such gates."
-        )
     share = epsilon / len(circuit.angles)
     require(
         share >= LEAST_ERROR,
@@ -36,7 +29,8 @@ def synthesise(circuit: Circuit, epsilon: float | None) -> Circuit:
         f"{LEAST_ERROR:g}. Raise it to {LEAST_ERROR * len(circuit.angles):.2g} or more.",
     )
     known: dict[float, tuple[Circuit, float]] = {}
-    bodies, bound, t = [], 0.0, circuit.t
+    exact = circuit.t - circuit.count(RZ)
+    bodies, bound, t = [], 0.0, exact
     for _, qubit, number, _, guard in circuit.ops[circuit.ops[:, 0] == RZ].tolist():
         angle = circuit.angles[number][0]
         if angle not in known:
@@ -49,7 +43,7 @@ def synthesise(circuit: Circuit, epsilon: float | None) -> Circuit:
         t += word.t
         limits.T_GATES.check(t)
     log.warning(
-        f"{len(bodies)} rotations are approximated with {t - circuit.t} T gates; the output "
+        f"{len(bodies)} rotations are approximated with {t - exact} T gates; the output "
         f"distribution is within {bound:.3g} of the input's, in total variation."
     )
     return replace(circuit.substituted(RZ, bodies), angles=(), error_bound=bound)

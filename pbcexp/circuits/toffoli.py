@@ -24,8 +24,13 @@ def expand_toffolis(circuit: Circuit, method: str) -> Circuit:
             _four_t(gates, a, b, c, ancilla=circuit.n_qubits)
         bodies.append(gates.to_array())
         n_bits = gates.n_bits
-    n_qubits = circuit.n_qubits + (method == "measured")
-    return replace(circuit.substituted(CCZ, bodies), n_qubits=n_qubits, n_bits=n_bits)
+    added = int(method == "measured")
+    return replace(
+        circuit.substituted(CCZ, bodies),
+        n_qubits=circuit.n_qubits + added,
+        n_helpers=circuit.n_helpers + added,
+        n_bits=n_bits,
+    )
 
 
 def _seven_t(gates: GateList, a: int, b: int, c: int) -> None:

@@ -9,6 +9,8 @@ from pbcexp.compilers.program import StaticProgram
 from pbcexp.compilers.static.compiler import NotStatic, compile_static
 from pbcexp.compilers.static.light_basis import lighten
 from pbcexp.compilers.static.ordering import order_for_reuse
+from pbcexp.cores.core import Core
+from pbcexp.cores.packed import PACKED
 from pbcexp.passes.optimize import Optimize
 from pbcexp.rotations.form import RotationForm
 
@@ -52,13 +54,18 @@ class Compiler:
     def __post_init__(self) -> None:
         require_choice("compiler", self.name, ("auto", "static", "adaptive"))
 
-    def compile(self, form: RotationForm, optimize: Optimize, *, seed: int = 0) -> Compiled:
+    def compile(
+        self, form: RotationForm, optimize: Optimize, *, seed: int = 0, core: Core = PACKED
+    ) -> Compiled:
+        form.require_clifford_t()
         adaptive = AdaptiveProgram(form)
         if self.name == "adaptive":
             return Compiled(adaptive, optimize, seed)
         if self.name == "static":
-            return Compiled(compile_static(form), optimize, seed)
+            return Compiled(compile_static(form, core), optimize, seed)
         try:
-            return Compiled(compile_static(form), optimize, seed, "the circuit allows it", adaptive)
+            return Compiled(
+                compile_static(form, core), optimize, seed, "the circuit allows it", adaptive
+            )
         except NotStatic as error:
             return Compiled(adaptive, optimize, seed, f"the circuit has {error.obstacle}")

@@ -26,7 +26,7 @@ class File:
         return Path(self.directory).expanduser() / Path(str(self.path)).expanduser()
 
     def build(self, seed: int) -> Any:
-        from pbcexp.formats.readers import read_circuit
+        from pbcexp.formats.qasm.loaders import read_circuit
 
         circuit = read_circuit(self.location)
         if not self.hadamards:

@@ -3,9 +3,9 @@
 from typing import Any
 
 from pbcexp.base.errors import require
+from pbcexp.hybrid.fields import error_metrics, estimate_fields
 from pbcexp.hybrid.intervals import Tally
 from pbcexp.pipeline.result import Result
-from pbcexp.tasks.hybrid import error_metrics, estimate_fields
 
 
 def merge_shards(results: list[dict[str, Any]]) -> Result:

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from pbcexp.base.errors import require, require_choice, require_integer
-from pbcexp.passes.merge import merge
-from pbcexp.passes.prune import prune
+from pbcexp.cores.core import Core
+from pbcexp.cores.packed import PACKED
+from pbcexp.passes.reduce import reduce_t
 from pbcexp.rotations.form import RotationForm
 
 MOST_EFFORT = 1000
@@ -32,15 +33,7 @@ class Optimize:
     def lean(self) -> bool:
         return self.level != "none"
 
-    def apply(self, form: RotationForm) -> RotationForm:
-        return reduce_t(form) if self.level == "full" else form
-
-
-def reduce_t(form: RotationForm) -> RotationForm:
-    """Merge and prune until nothing changes."""
-    while form.t:
-        reduced = prune(merge(form))
-        if len(reduced.events) == len(form.events):
-            break
-        form = reduced
-    return form
+    def apply(
+        self, form: RotationForm, *, core: Core = PACKED, seed: int = 0, progress: bool = False
+    ) -> RotationForm:
+        return reduce_t(form, core) if self.level == "full" else form

@@ -1,23 +1,21 @@
 """One choice for each stage, and the numbers that the tasks share."""
 
-import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
-
-from tqdm import tqdm
 
 from pbcexp.backends.backend import Backend
 from pbcexp.backends.exact.backend import Exact
 from pbcexp.base import limits
 from pbcexp.base.errors import require_fraction, require_integer
 from pbcexp.base.jit import Array
+from pbcexp.base.progress import bar
 from pbcexp.base.seeds import derive
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.circuits.lowering import Lowering, Source
 from pbcexp.compilers.compiled import Compiled, Compiler
-from pbcexp.hybrid.mixtures.mixture import Decomposition
-from pbcexp.hybrid.mixtures.optimal import Optimal
+from pbcexp.cores.named import named_core
+from pbcexp.formats.readers import read
 from pbcexp.passes.optimize import Optimize
 from pbcexp.rotations.form import RotationForm
 from pbcexp.rotations.from_circuit import rotation_form
@@ -33,7 +31,9 @@ class Pipeline:
     compiler: Compiler = field(default_factory=Compiler)
     scheme: Scheme = field(default_factory=Ancilla)
     backend: Backend = field(default_factory=Exact)
-    decomposition: Decomposition = field(default_factory=Optimal)
+    decomposition: Any = None
+    """A `decomposition=` option. Hybrid tasks take the optimal mixtures if there is none."""
+    core: str = "packed"
     shots: int = 1024
     seed: int = 0
     k: int = 1
@@ -41,6 +41,10 @@ class Pipeline:
     p_fail: float = 0.01
     n_circuits: int = 1
     count_shots: int = 32
+    observable: str | None = None
+    max_qubits: int | None = None
+    max_weight: int | None = None
+    format: str | None = None
     progress: bool = False
 
     def __post_init__(self) -> None:
@@ -51,27 +55,23 @@ class Pipeline:
         require_fraction("epsilon", self.epsilon)
         require_fraction("p_fail", self.p_fail)
 
-    def circuit(self, instance: int = 0) -> Circuit:
+    def circuit(self, instance: int = 0, *, measure_all: bool = True) -> Circuit:
         seed = derive(self.seed, "circuit", instance) % 2**32
-        return self.lowering.apply(self.source.build(seed))
+        return read(self.source.build(seed), self.lowering, measure_all=measure_all)
 
     def form(self, circuit: Circuit) -> RotationForm:
-        return self.optimize.apply(rotation_form(circuit))
+        return self.optimised(rotation_form(circuit))
+
+    def optimised(self, form: RotationForm) -> RotationForm:
+        core, seed = named_core(self.core, form.size), derive(self.seed, "optimize")
+        return self.optimize.apply(form, core=core, seed=seed, progress=self.progress)
 
     def compile(self, form: RotationForm) -> Compiled:
-        return self.compiler.compile(form, self.optimize, seed=derive(self.seed, "compile"))
+        core, seed = named_core(self.core, form.size), derive(self.seed, "compile")
+        return self.compiler.compile(form, self.optimize, seed=seed, core=core)
 
     def bar(self, total: int, unit: str) -> Any:
-        """A progress bar on standard error, which shows only once the work has taken a while."""
-        pause = 0.1 if sys.stderr.isatty() else 10
-        options = {
-            "delay": 2,
-            "mininterval": pause,
-            "maxinterval": 60,
-            "leave": False,
-            "disable": not self.progress,
-        }
-        return tqdm(total=total, unit=f" {unit}", **options)
+        return bar(total, unit, shown=self.progress)
 
     def counted(self, batches: Iterable[Array], total: int) -> Iterator[Array]:
         with self.bar(total, "shots") as bar:

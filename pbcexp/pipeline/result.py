@@ -14,8 +14,8 @@ class Result:
     metrics: dict[str, float]
     fields: dict[str, Any] = field(default_factory=dict)
     """Further entries of `result.json`."""
-    files: dict[str, str] = field(default_factory=dict)
-    """Text files to write beside it, by name."""
+    files: dict[str, str | bytes] = field(default_factory=dict)
+    """Files to write beside it, by name."""
 
 
 class Task(Protocol):

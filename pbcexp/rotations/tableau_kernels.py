@@ -4,14 +4,15 @@ import numpy as np
 
 from pbcexp.base.jit import Array, kernel
 from pbcexp.base.packed_kernels import add_phase, copy_row, flip_bit, multiply
-from pbcexp.circuits.gate_kernels import ALWAYS, CX, CZ, SDG, XOR, H, S, X, Z
+from pbcexp.circuits.gate_kernels import ALWAYS, AND, CX, CZ, SDG, XOR, H, S, X, Z
 
 
 @kernel
-def pull_back(ops: Array, n_qubits: int, axes: Array) -> None:
+def pull_back(ops: Array, n_qubits: int, axes: Array) -> Array:
     """Absorb the unguarded Cliffords into a prefix C, and fill `axes` for the other gates.
 
     Each other gate gets three rows: C† X_a C, C† Z_a C, and the same for X_b (CX) or Z_b (CZ).
+    Return the tableau of the whole Clifford.
     """
     width = axes.shape[1]
     tableau = np.zeros((2 * n_qubits, width), np.int64)  # row 2q: C† X_q C; row 2q + 1: C† Z_q C
@@ -22,7 +23,7 @@ def pull_back(ops: Array, n_qubits: int, axes: Array) -> None:
     for i in range(len(ops)):
         code, x, z = ops[i, 0], 2 * ops[i, 1], 2 * ops[i, 1] + 1
         other_x, other_z = 2 * ops[i, 2], 2 * ops[i, 2] + 1
-        if code >= XOR:
+        if code in (XOR, AND):
             continue
         if ops[i, 4] != ALWAYS or not (code <= Z or code in (CX, CZ)):
             copy_row(axes, filled, tableau, x)
@@ -44,3 +45,4 @@ def pull_back(ops: Array, n_qubits: int, axes: Array) -> None:
         else:
             multiply(tableau, x, tableau, other_z)
             multiply(tableau, other_x, tableau, z)
+    return tableau

@@ -33,7 +33,7 @@ class Export:
             dynamic = DynamicCircuit.of(compiled, pipeline.scheme)
             counts = resource_counts(pipeline, compiled)
         with timed(times, "run_seconds"):
-            files = {
+            files: dict[str, str | bytes] = {
                 "program.qasm": qasm3.dumps(dynamic.to_qiskit()),
                 "program.json": to_json(to_document(compiled, error_bound=circuit.error_bound)),
                 "program.txt": listing(compiled.final),

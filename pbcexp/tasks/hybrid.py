@@ -2,16 +2,17 @@
 
 import logging
 import math
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from dataclasses import asdict, dataclass, field, replace
 
 from pbcexp.backends.dummy import Dummy
 from pbcexp.base import limits
 from pbcexp.base.errors import require, require_choice, require_integer
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.hybrid.estimator import Estimator
-from pbcexp.hybrid.intervals import Interval, Tally
+from pbcexp.hybrid.fields import error_metrics, estimate_fields
+from pbcexp.hybrid.intervals import Tally
 from pbcexp.hybrid.mixtures.naive import Naive
+from pbcexp.hybrid.mixtures.optimal import Optimal
 from pbcexp.hybrid.virtual import fewest_cx, typical_programs
 from pbcexp.pipeline.metrics import Metrics, compiler_fields, counts_if_small, input_metrics, timed
 from pbcexp.pipeline.pipeline import Pipeline
@@ -63,6 +64,7 @@ class Hybrid:
 
     def run(self, pipeline: Pipeline) -> Result:
         times: Metrics = {}
+        pipeline = replace(pipeline, decomposition=pipeline.decomposition or Optimal())
         with timed(times, "compile_seconds"):
             circuit = pipeline.circuit()
             form = pipeline.form(circuit)
@@ -129,23 +131,6 @@ class Hybrid:
         if (known := circuit.expected) is not None:
             return [sum(int(known[-1 - bit]) for bit in bits) % 2 for bits in wanted]
         return []
-
-
-def estimate_fields(
-    intervals: list[Interval], parities: list[list[int]], truth: list[float]
-) -> dict[str, Any]:
-    n_bits = len(intervals) - len(parities)
-    names: list[dict[str, Any]] = [{"bit": bit} for bit in range(n_bits)]
-    names += [{"bits": list(bits)} for bits in parities]
-    rows = [name | interval._asdict() for name, interval in zip(names, intervals, strict=True)]
-    for row, value in zip(rows, truth, strict=False):
-        row["exact"] = value
-    return {"estimates": rows[:n_bits], "parities": rows[n_bits:]}
-
-
-def error_metrics(fields: dict[str, Any]) -> Metrics:
-    errors = [abs(row["p1"] - row["exact"]) for row in fields["estimates"] if "exact" in row]
-    return {"max_error": max(errors), "mean_error": sum(errors) / len(errors)} if errors else {}
 
 
 def _usable_k(k: int, circuit: Circuit, form: RotationForm) -> int:

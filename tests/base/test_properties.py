@@ -19,8 +19,9 @@ from pbcexp.base.pauli import Pauli
 from pbcexp.compilers.compiled import Compiler
 from pbcexp.compilers.search_kernels import lightest_basis
 from pbcexp.passes.merge import merge
-from pbcexp.passes.optimize import Optimize, reduce_t
+from pbcexp.passes.optimize import Optimize
 from pbcexp.passes.prune import prune
+from pbcexp.passes.reduce import reduce_t
 from pbcexp.rotations.form import Measurement, Rotation, RotationForm
 from tests.oracles import EXACT, ROOT, brute_force_program, distance, matrix_of
 

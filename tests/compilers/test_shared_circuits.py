@@ -7,6 +7,7 @@ from qiskit import QuantumCircuit, qasm2
 
 import pbcexp
 from pbcexp.circuits.lowering import Lowering
+from pbcexp.formats.readers import read
 from pbcexp.passes.merge import merge
 from pbcexp.rotations.from_circuit import rotation_form
 from tests.oracles import EXACT, branching_distribution, distance, shared
@@ -68,5 +69,5 @@ def test_t_counts_reach_the_published_ones(name):
     assert pbcexp.compile(circuit.compose(body, range(n)), "full").t <= PUBLISHED_T[name]
     # Halves of Bell pairs stand for any input, so that only merging proper can help.
     circuit.cx(range(n), range(n, 2 * n))
-    form = rotation_form(Lowering().apply(circuit.compose(body, range(n))))
+    form = rotation_form(read(circuit.compose(body, range(n)), Lowering()))
     assert 0 < merge(merge(merge(form))).t <= PUBLISHED_T[name]

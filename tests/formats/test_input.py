@@ -17,6 +17,7 @@ from pbcexp.circuits.hidden_shift import HiddenShift
 from pbcexp.circuits.lowering import Lowering
 from pbcexp.circuits.qiskit.to_qiskit import to_qiskit
 from pbcexp.circuits.random_grid import RandomGrid
+from pbcexp.formats.readers import read
 from tests.oracles import EXACT, branching_distribution, distance, statevector_distribution
 from tests.random_circuits import (
     CLIFFORDS,
@@ -45,7 +46,7 @@ def compiled(tmp_path, content, name="circuit.qasm", **options):
 def assert_lowered_exactly(operation):
     circuit = QuantumCircuit(operation.num_qubits)
     circuit.append(operation, circuit.qubits)
-    lowered = to_qiskit(Lowering().apply(circuit)).remove_final_measurements(inplace=False)
+    lowered = to_qiskit(read(circuit, Lowering())).remove_final_measurements(inplace=False)
     assert Operator(lowered).equiv(Operator(circuit)), operation
 
 

@@ -6,8 +6,8 @@ import pytest
 
 from tests.oracles import ROOT
 
-STAGES = ["base", "circuits", "formats", "rotations", "passes", "compilers", "schemes", "backends"]
-STAGES += ["pipeline", "hybrid", "tasks", "api"]
+STAGES = ["base", "cores", "circuits", "rotations", "passes", "subroutines", "formats"]
+STAGES += ["compilers", "schemes", "backends", "pipeline", "hybrid", "tasks", "api"]
 
 
 def imports(path):

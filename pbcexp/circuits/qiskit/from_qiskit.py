@@ -1,6 +1,5 @@
 """Lower a Qiskit circuit, by the gate table and by definitions."""
 
-import logging
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -16,8 +15,6 @@ from pbcexp.circuits.gate_table import EULER_ANGLES, SAME_GATE, SEQUENCES, add_r
 from pbcexp.circuits.qiskit.conditions import Bits, Logic
 from pbcexp.circuits.qiskit.control_flow import guarded_bodies, has_measurement
 from pbcexp.circuits.qiskit.definitions import Definitions, describe
-
-log = logging.getLogger(__name__)
 
 _REFUSED = {
     "while_loop": "A while loop has no fixed bound. Use a for loop, or repeat an if block.",
@@ -41,14 +38,14 @@ def from_qiskit(circuit: QuantumCircuit) -> Circuit:
     registers = tuple(register.size for register in circuit.cregs if register.size)
     if [bit for register in circuit.cregs for bit in register] != list(circuit.clbits):
         registers = (circuit.num_clbits,)
-    if not lowerer.measures:
-        log.warning("The circuit has no measurement, so all of its qubits are measured.")
-        registers = (circuit.num_qubits,)
-        for qubit in range(circuit.num_qubits):
-            gates.add(op.MEASURE, qubit, qubit)
     limits.GATES.check(len(gates))
     return Circuit(
-        circuit.num_qubits, registers, gates.n_bits, gates.to_array(), tuple(gates.angles)
+        circuit.num_qubits,
+        registers,
+        gates.n_bits,
+        gates.to_array(),
+        tuple(gates.angles),
+        measures=lowerer.measures,
     )
 
 

@@ -26,6 +26,8 @@ def to_qiskit(circuit: Circuit) -> QuantumCircuit:
             getattr(result, _NAMES[code])(a, b)
         elif code in _NAMES:
             getattr(result, _NAMES[code])(a)
+        elif code == op.RZ:
+            result.rz(circuit.angles[b][0], a)
         elif code == op.MEASURE:
             result.measure(a, b)
         elif code == op.RESET:
@@ -34,7 +36,7 @@ def to_qiskit(circuit: Circuit) -> QuantumCircuit:
 
 
 def optimised_by_qiskit(circuit: Circuit) -> Circuit:
-    """The circuit after Qiskit's transpiler, kept in Clifford+T."""
-    basis = [name for name in _NAMES.values() if name != "cz"]
+    """The circuit after Qiskit's transpiler, kept in Clifford+T if it has no other angle."""
+    basis = [name for name in _NAMES.values() if name != "cz"] + ["rz"] * bool(circuit.angles)
     options: dict[str, Any] = {"optimization_level": 2, "seed_transpiler": 0}
     return from_qiskit(transpile(to_qiskit(circuit), basis_gates=basis, **options))

@@ -12,6 +12,8 @@ from pbcexp.base.gf2 import combine
 from pbcexp.base.pauli import Pauli
 from pbcexp.circuits.gate_kernels import ONE, XOR, ZERO
 from pbcexp.compilers.program import Parity, StaticProgram
+from pbcexp.cores.core import Core
+from pbcexp.cores.packed import PACKED
 from pbcexp.rotations.form import (
     ALWAYS,
     PAULI_TURN,
@@ -32,7 +34,7 @@ class NotStatic(PbcError):
         return f"The static compiler cannot take {self.obstacle}. Use compiler=auto."
 
 
-def compile_static(form: RotationForm) -> StaticProgram:
+def compile_static(form: RotationForm, core: Core = PACKED) -> StaticProgram:
     n, t = form.n_qubits, form.t
     # A measurement is deferred: it copies its outcome to a data qubit of its own, in |0>.
     n_data = n + sum(isinstance(event, Measurement) for event in form.events)

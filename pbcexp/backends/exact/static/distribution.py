@@ -16,7 +16,7 @@ from pbcexp.base.jit import Array, in_parallel
 from pbcexp.base.seeds import derive
 from pbcexp.compilers.program import StaticProgram
 from pbcexp.compilers.static.decompile import decompile
-from pbcexp.passes.optimize import reduce_t
+from pbcexp.passes.reduce import reduce_t
 
 NEGLIGIBLE = 1e-15
 """Rounding leaves probabilities of this size where there should be none."""

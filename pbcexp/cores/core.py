@@ -1,0 +1,7 @@
+"""What a core is."""
+
+from typing import Protocol
+
+
+class Core(Protocol):
+    name: str

@@ -1,0 +1,8 @@
+"""`core=packed`."""
+
+
+class Packed:
+    name = "packed"
+
+
+PACKED = Packed()

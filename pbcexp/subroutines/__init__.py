@@ -1,0 +1,1 @@
+"""Rotations for an unknown input state, made light for a fault-tolerant machine."""
