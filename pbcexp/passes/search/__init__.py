@@ -1,0 +1,1 @@
+"""`optimize=max`: the search for fewer T rotations than merging leaves."""
