@@ -3,11 +3,10 @@
 import math
 from collections.abc import Callable, Sequence
 
+from pbcexp.base.errors import PbcError
+from pbcexp.circuits.angles import ANGLE_TOLERANCE, AngleRule, multiple_of_quarter_pi
 from pbcexp.circuits.circuit import GateList
 from pbcexp.circuits.gate_kernels import CCZ, CX, CZ, RZ, SDG, TDG, H, S, T, X, Z
-
-ANGLE_TOLERANCE = 1e-8
-"""An angle within this many radians of a multiple of pi/4 is read as that multiple."""
 
 SAME_GATE = {"h": H, "s": S, "sdg": SDG, "x": X, "z": Z, "t": T, "tdg": TDG}
 SAME_GATE |= {"cx": CX, "cz": CZ, "ccz": CCZ}
@@ -24,41 +23,7 @@ SEQUENCES: dict[str, tuple[tuple[int, ...], ...]] = {
     "ccx": ((H, 2), (CCZ, 0, 1, 2), (H, 2)),
 }
 
-_EIGHTHS_OF_A_TURN = ((), (T,), (S,), (S, T), (Z,), (Z, T), (SDG,), (TDG,))
-
-
-def multiple_of_quarter_pi(angle: float) -> int | None:
-    """The multiple of pi/4, modulo 8, that `angle` stands for, or None."""
-    # sin and cos reduce a huge angle exactly, where dividing by pi would not.
-    angle = math.atan2(math.sin(angle), math.cos(angle))
-    multiple = round(angle * 4 / math.pi)
-    return multiple % 8 if abs(angle - multiple * math.pi / 4) <= ANGLE_TOLERANCE else None
-
-
-def _rz(gates: GateList, qubit: int, origin: str, angle: float) -> None:
-    multiple = multiple_of_quarter_pi(angle)
-    if multiple is None:
-        gates.add(RZ, qubit, len(gates.angles))
-        gates.angles.append((angle, origin))
-    else:
-        gates.add_each(_EIGHTHS_OF_A_TURN[multiple], qubit)
-
-
-def _u(gates: GateList, qubit: int, origin: str, theta: float, phi: float, lam: float) -> None:
-    """U = Rz(phi) Ry(theta) Rz(lam). At theta = 0 and pi only a sum of the others counts."""
-    multiple = multiple_of_quarter_pi(theta)
-    if multiple == 0:
-        _rz(gates, qubit, origin, phi + lam)
-    elif multiple == 4:
-        _rz(gates, qubit, origin, lam - phi + math.pi)
-        gates.add(X, qubit)
-    else:
-        _rz(gates, qubit, origin, lam - math.pi / 2)
-        gates.add(H, qubit)
-        _rz(gates, qubit, origin, theta)
-        gates.add(H, qubit)
-        _rz(gates, qubit, origin, phi + math.pi / 2)
-
+EIGHTHS_OF_A_TURN = ((), (T,), (S,), (S, T), (Z,), (Z, T), (SDG,), (TDG,))
 
 # name -> the gate's angles as those of U
 EULER_ANGLES: dict[str, Callable[..., tuple[float, float, float]]] = {
@@ -74,7 +39,63 @@ EULER_ANGLES: dict[str, Callable[..., tuple[float, float, float]]] = {
 }
 
 
-def add_rotation(
-    gates: GateList, name: str, angles: Sequence[float], qubit: int, *, origin: str
+def gate_text(name: str, angles: Sequence[float]) -> str:
+    """A gate as messages show it."""
+    return f"{name}({', '.join([f'{angle:.10g}' for angle in angles])})" if angles else name
+
+
+def add_gate(
+    gates: GateList,
+    name: str,
+    angles: Sequence[float],
+    qubits: Sequence[int],
+    rule: AngleRule,
+    origin: str,
 ) -> None:
-    _u(gates, qubit, origin, *EULER_ANGLES[name](*angles))
+    """Add a gate from any of the three tables."""
+    if name in SAME_GATE:
+        gates.add(SAME_GATE[name], *qubits)
+    elif name in SEQUENCES:
+        for code, *positions in SEQUENCES[name]:
+            gates.add(code, *[qubits[position] for position in positions])
+    else:
+        add_rotation(gates, name, angles, qubits[0], origin=origin, rule=rule)
+
+
+def add_rotation(
+    gates: GateList,
+    name: str,
+    angles: Sequence[float],
+    qubit: int,
+    *,
+    origin: str,
+    rule: AngleRule | None = None,
+) -> None:
+    """U = Rz(phi) Ry(theta) Rz(lam). At theta = 0 and pi only a sum of the others counts."""
+    noise = rule.noise if rule else ANGLE_TOLERANCE
+
+    def rz(angle: float) -> None:
+        multiple = multiple_of_quarter_pi(angle, noise)
+        if multiple is None:
+            gates.add(RZ, qubit, len(gates.angles))
+            gates.angles.append((angle, origin))
+        else:
+            gates.add_each(EIGHTHS_OF_A_TURN[multiple], qubit)
+
+    theta, phi, lam = EULER_ANGLES[name](*angles)
+    multiple = multiple_of_quarter_pi(theta, noise)
+    if multiple in (0, 4):
+        total = lam - phi + math.pi if multiple else phi + lam
+        if not math.isfinite(total):
+            raise PbcError(f"Gate {origin} has an angle that is not finite. Correct it.")
+        if rule and phi and lam:
+            rule.note_sum(total, phi, lam)
+        rz(total)
+        if multiple:
+            gates.add(X, qubit)
+    else:
+        rz(lam - math.pi / 2)
+        gates.add(H, qubit)
+        rz(theta)
+        gates.add(H, qubit)
+        rz(phi + math.pi / 2)

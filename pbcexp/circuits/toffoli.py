@@ -1,36 +1,56 @@
 """The two ways to write CCZ in Clifford+T."""
 
 from dataclasses import replace
+from functools import cache
+
+import numpy as np
 
 from pbcexp.base import limits
+from pbcexp.base.jit import Array
 from pbcexp.circuits.circuit import Circuit, GateList
 from pbcexp.circuits.gate_kernels import CCZ, CX, CZ, MEASURE, TDG, H, S, T, X
 
 T_COST = {"unitary": 7, "measured": 4}
 
+# In a pattern these numbers stand for one Toffoli's wires, and smaller ones for themselves.
+_A, _B, _C, _GUARD, _ANCILLA, _OUTCOME, _N_FIELDS = range(CCZ, CCZ + 7)
+
 
 def expand_toffolis(circuit: Circuit, method: str) -> Circuit:
-    toffolis = circuit.ops[circuit.ops[:, 0] == CCZ]
+    is_toffoli = circuit.ops[:, 0] == CCZ
+    toffolis = circuit.ops[is_toffoli]
     if not len(toffolis):
         return circuit
     limits.T_GATES.check(circuit.t + T_COST[method] * len(toffolis))
-    bodies, n_bits = [], circuit.n_bits
-    for _, a, b, c, guard in toffolis.tolist():
-        gates = GateList(n_bits)
-        gates.guard = guard
-        if method == "unitary":
-            _seven_t(gates, a, b, c)
-        else:
-            _four_t(gates, a, b, c, ancilla=circuit.n_qubits)
-        bodies.append(gates.to_array())
-        n_bits = gates.n_bits
-    added = int(method == "measured")
+    pattern, added = _pattern(method), int(method == "measured")
+    limits.GATES.check(len(circuit.ops) + (len(pattern) - 1) * len(toffolis))
+    fields = np.empty((len(toffolis), _N_FIELDS), np.int32)
+    fields[:, :_A] = np.arange(_A)
+    fields[:, _A : _GUARD + 1] = toffolis[:, 1:]
+    fields[:, _ANCILLA] = circuit.n_qubits
+    fields[:, _OUTCOME] = circuit.n_bits + np.arange(len(toffolis))
+    rows = np.concatenate([circuit.ops, fields.take(pattern.ravel(), axis=1).reshape(-1, 5)])
+    lengths = np.where(is_toffoli, len(pattern), 1)
+    order = np.repeat(np.arange(len(lengths)), lengths)
+    order[np.repeat(is_toffoli, lengths)] = np.arange(len(circuit.ops), len(rows))
     return replace(
-        circuit.substituted(CCZ, bodies),
+        circuit,
+        ops=rows.take(order, axis=0),
         n_qubits=circuit.n_qubits + added,
         n_helpers=circuit.n_helpers + added,
-        n_bits=n_bits,
+        n_bits=circuit.n_bits + added * len(toffolis),
     )
+
+
+@cache
+def _pattern(method: str) -> Array:
+    gates = GateList(_OUTCOME)
+    gates.guard = _GUARD
+    if method == "unitary":
+        _seven_t(gates, _A, _B, _C)
+    else:
+        _four_t(gates, _A, _B, _C, ancilla=_ANCILLA)
+    return gates.to_array()
 
 
 def _seven_t(gates: GateList, a: int, b: int, c: int) -> None:

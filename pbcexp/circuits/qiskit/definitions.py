@@ -12,7 +12,7 @@ from qiskit.synthesis import synth_permutation_basic
 
 from pbcexp.base import limits
 from pbcexp.base.errors import PbcError, require
-from pbcexp.circuits.gate_table import ANGLE_TOLERANCE
+from pbcexp.circuits.angles import ANGLE_TOLERANCE
 
 NAMES_ARE_UNIQUE = "pbcexp.names_are_unique"
 """A key of a circuit's metadata: its gates come from one file, so a name has one meaning."""
