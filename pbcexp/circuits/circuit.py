@@ -1,14 +1,32 @@
 """The gate list that every circuit source is lowered to."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from pbcexp.base import limits
 from pbcexp.base.jit import Array
 from pbcexp.circuits import gate_kernels as op
+
+Gate = tuple[int, int, int]
+"""An operation's code, a and b."""
+
+LETTERS = {"X": 1, "Z": 2, "Y": 3}
+_ONTO_Z = (), (op.H,), (), (op.SDG, op.H)
+
+
+def gathering_gates(factors: Sequence[Sequence[int]]) -> list[Gate]:
+    """Gates that take the product of these (qubit, letter) to Z on the last one's qubit."""
+    gates = [(code, qubit, 0) for qubit, letter in factors for code in _ONTO_Z[letter]]
+    return gates + [(op.CX, a[0], b[0]) for a, b in pairwise(factors)]
+
+
+def inverse_gates(gates: Sequence[Gate]) -> list[Gate]:
+    """The inverse of a list of H, S†, X and CX."""
+    return [(op.S if code == op.SDG else code, a, b) for code, a, b in reversed(gates)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +60,36 @@ class Circuit:
 
     def size(self) -> dict[str, int]:
         """Depth and gate counts in the paper's gates: H, S, T and CX."""
+        gates = self.in_gates()
         return {
-            "depth": op.gate_list_depth(self.ops, self.n_qubits, self.n_bits),
-            "cx": self.count(op.CX, op.CZ),
-            "1q": int(op.ONE_QUBIT_COST[self.ops[:, 0]].sum()),
+            "depth": op.gate_list_depth(gates.ops, self.n_qubits, self.n_bits),
+            "cx": gates.count(op.CX, op.CZ),
+            "1q": int(op.ONE_QUBIT_COST[gates.ops[:, 0]].sum()),
         }
+
+    def in_gates(self) -> "Circuit":
+        """The same circuit, with each Pauli product gathered onto one qubit and spread again."""
+        if not self.count(op.PRODUCT):
+            return self
+        rows, gates = iter(self.ops.tolist()), GateList()
+        target, spread = 0, list[Gate]()
+        for code, a, b, c, guard in rows:
+            if code == op.PRODUCT or a != op.ON_PRODUCT:
+                gates.add_all(spread)
+                spread = []
+            if code == op.PRODUCT:
+                factors = [next(rows)[1:3] for _ in range(b)]
+                target = factors[-1][0]
+                gather = gathering_gates(factors) + [(op.X, target, 0)] * c
+                gates.add_all(gather)
+                spread = inverse_gates(gather)
+            else:
+                gates.guard = guard
+                gates.add(code, target if a == op.ON_PRODUCT else a, b, c)
+                gates.guard = op.ALWAYS
+        gates.add_all(spread)
+        limits.GATES.check(len(gates))
+        return replace(self, ops=gates.to_array())
 
     def substituted(self, code: int, bodies: list[Array]) -> "Circuit":
         """Replace the operations with this code, in order, by `bodies`."""
@@ -77,6 +120,17 @@ class GateList:
     def add_each(self, codes: Iterable[int], qubit: int) -> None:
         for code in codes:
             self.add(code, qubit)
+
+    def add_all(self, gates: Iterable[Gate]) -> None:
+        for gate in gates:
+            self.add(*gate)
+
+    def add_product(self, factors: Sequence[tuple[int, int]], *, negative: bool = False) -> None:
+        """Name the product of these (qubit, letter), for the ON_PRODUCT operations that follow."""
+        limits.GATES.check(len(self) + len(factors))
+        self._fields.extend((op.PRODUCT, op.ON_PRODUCT, len(factors), negative, op.ALWAYS))
+        for qubit, letter in factors:
+            self._fields.extend((op.FACTOR, qubit, letter, 0, op.ALWAYS))
 
     def scratch_bit(self) -> int:
         self.n_bits += 1

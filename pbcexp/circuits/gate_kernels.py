@@ -12,7 +12,11 @@ RESET = 10  # qubit a, by way of the scratch bit b
 XOR, AND = 11, 12  # bit a becomes b op c; the operands -1 and -2 mean 0 and 1
 CCZ = 13  # on qubits a, b and c; `expand_toffolis` removes it
 RZ = 14  # on qubit a, by angle number b; `synthesise` may replace it
+PRODUCT = 15  # a Pauli product, of the b factors in the next rows, and negated if c is 1
+FACTOR = 16  # on qubit a: X, Z or Y, for b = 1, 2 or 3
 
+ON_PRODUCT = -1
+"""As the qubit a of S, SDG, Z, T, TDG, RZ or MEASURE: the product just before stands for Z."""
 ALWAYS = -1
 ZERO, ONE = -1, -2
 

@@ -28,6 +28,7 @@ def synthesise(circuit: Circuit, epsilon: float | None) -> Circuit:
         f"synthesis.epsilon={epsilon:g} leaves {share:.1e} for each rotation, and the least is "
         f"{LEAST_ERROR:g}. Raise it to {LEAST_ERROR * len(circuit.angles):.2g} or more.",
     )
+    circuit = circuit.in_gates()
     known: dict[float, tuple[Circuit, float]] = {}
     exact = circuit.t - circuit.count(RZ)
     bodies, bound, t = [], 0.0, exact

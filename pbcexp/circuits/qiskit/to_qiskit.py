@@ -21,7 +21,7 @@ def to_qiskit(circuit: Circuit) -> QuantumCircuit:
     require(not has_guards(circuit), "This needs a circuit without conditions. Remove them.")
     registers = [ClassicalRegister(size, f"c{i}") for i, size in enumerate(circuit.registers)]
     result = QuantumCircuit(QuantumRegister(circuit.n_qubits, "q"), *registers)
-    for code, a, b, _, _ in circuit.ops.tolist():
+    for code, a, b, _, _ in circuit.in_gates().ops.tolist():
         if code in (op.CX, op.CZ):
             getattr(result, _NAMES[code])(a, b)
         elif code in _NAMES:
