@@ -1,63 +1,43 @@
-"""Merge rotations with each other, and drop those that are phases on |0..0>."""
+"""Merge rotations with each other, and drop those that are phases on |0..0>.
 
-from collections import defaultdict
-from dataclasses import replace
+This implements "Merging" in docs/method.md.
+"""
 
-from pbcexp.base.commutation import CommutationIndex
+import numpy as np
+
+from pbcexp.base import limits
+from pbcexp.base.packed_kernels import pack
 from pbcexp.base.pauli import Pauli
-from pbcexp.rotations.form import ALWAYS, Assignment, Event, Rotation, RotationForm
+from pbcexp.cores.core import Core
+from pbcexp.cores.packed import PACKED
+from pbcexp.passes.sweep_kernels import merge_forwards
+from pbcexp.passes.table import Table
+from pbcexp.rotations.form import RotationForm
 
-WHOLE = 1e-10
-"""A sum of angles this near to a whole number of turns is that number."""
+
+def merge(form: RotationForm, core: Core = PACKED) -> RotationForm:
+    """One sweep from the first event to the last."""
+    return merged(Table.of(form), form, core).to_form(form)
 
 
-def merge(form: RotationForm) -> RotationForm:
-    """One sweep from first event to last.
+def merged(table: Table, form: RotationForm, core: Core) -> Table:
+    """Merge the rows of a table of `form`, which is used up.
 
     A string of Z on qubits that start in |0>, which commutes with all earlier events, still has
     its initial value. So P joins an earlier Q if the two differ by such a string and anticommute
     with the same events: P then commutes with everything from Q on.
     """
-    kept: dict[int, Event] = {}
-    alive, inputs = 0, (1 << form.n_inputs) - 1
-    index = CommutationIndex()
-    partners: defaultdict[tuple[int, int], list[tuple[int, Rotation, int]]] = defaultdict(list)
-    cliffords: list[Pauli] = []
-    for position, event in enumerate(form.events):
-        if not isinstance(event, Assignment):
-            axis = event.axis.pulled_through(cliffords)
-            event = event._replace(axis=axis)
-            if isinstance(event, Rotation) and event.guard == ALWAYS:
-                blockers, key = index.anticommuting(axis) & alive, (axis.x, axis.z & inputs)
-                if key == (0, 0) and not blockers:
-                    continue
-                if partner := _take_partner(partners[key], blockers, alive):
-                    earlier, other = partner
-                    del kept[earlier]
-                    alive ^= 1 << earlier
-                    turns = event.turns + other.turns * (-1) ** axis.times(other.axis).sign
-                    if abs(turns - round(turns)) < WHOLE:
-                        quarters, turns = divmod(round(turns) % 8, 2)
-                        cliffords += [axis] * quarters
-                    if not turns:
-                        continue
-                    event = Rotation(axis, turns)
-                partners[key].append((position, event, blockers))
-            index.append(axis, position)
-            alive |= 1 << position
-        kept[position] = event
-    frame = tuple(row.pulled_through(cliffords) for row in form.frame)
-    return replace(form, events=tuple(kept.values()), frame=frame)
-
-
-def _take_partner(
-    candidates: list[tuple[int, Rotation, int]], blockers: int, alive: int
-) -> tuple[int, Rotation] | None:
-    for at in reversed(range(len(candidates))):
-        position, rotation, its_blockers = candidates[at]
-        if position < blockers.bit_length():
-            break
-        if its_blockers & alive == blockers:
-            del candidates[at]
-            return position, rotation
-    return None
+    rotations = table.axes[table.is_free]
+    limits.check_memory(
+        "Merging the rotations",
+        len(rotations) * len(table.axes) // 8,
+        advice="Use optimize=weight.",
+    )
+    omega = core.symplectic_products(rotations, table.axes)
+    # The factors that act on the initial state: X on any qubit, and Z on an unknown input.
+    acting = Pauli((1 << form.n_qubits) - 1, (1 << form.n_inputs) - 1)
+    kept = np.ones(len(table.axes), bool)
+    merge_forwards(
+        table.axes, table.turns, table.is_free, omega, pack([acting], rotations.shape[1] // 2), kept
+    )
+    return table.only(kept)

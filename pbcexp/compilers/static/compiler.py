@@ -1,26 +1,25 @@
 """The static compiler: one program for all shots.
 
-The j-th T rotation, about P_j, becomes the measurement of P_j Z_j with a fresh magic qubit j,
-and S† on that qubit if the outcome is 1. Each later event that anticommutes with P_j gains X_j.
-Eliminating the X parts on the data qubits, which start in |0>, leaves measurements on the magic
-qubits alone. PACTS, by F. C. R. Peres, also compiles once for all shots.
+Each function is one step of "The static compiler" in docs/method.md, and uses its names. PACTS,
+by F. C. R. Peres, also compiles once for all shots.
 """
 
-from pbcexp.base.commutation import CommutationIndex
+from itertools import accumulate
+from typing import NamedTuple
+
 from pbcexp.base.errors import PbcError
 from pbcexp.base.gf2 import combine
+from pbcexp.base.packed_kernels import pack, words_for
 from pbcexp.base.pauli import Pauli
 from pbcexp.circuits.gate_kernels import ONE, XOR, ZERO
 from pbcexp.compilers.program import Parity, StaticProgram
-from pbcexp.cores.core import Core
+from pbcexp.cores.core import Core, Elimination, Matrix
 from pbcexp.cores.packed import PACKED
-from pbcexp.rotations.form import (
-    ALWAYS,
-    PAULI_TURN,
-    Assignment,
-    Measurement,
-    RotationForm,
-)
+from pbcexp.cores.paulis import anticommuting_earlier, multiplied_out
+from pbcexp.rotations.form import ALWAYS, PAULI_TURN, Assignment, Measurement, RotationForm
+
+GADGET, READOUT, CONDITIONED = range(3)
+"""The kinds of event: a T rotation, a measurement, and a Pauli gate under a condition."""
 
 
 class NotStatic(PbcError):
@@ -34,50 +33,160 @@ class NotStatic(PbcError):
         return f"The static compiler cannot take {self.obstacle}. Use compiler=auto."
 
 
+class Rows(NamedTuple):
+    """A row for each gadget and each readout, in the order of time."""
+
+    kinds: list[int]
+    P: list[Pauli]
+    """The axis, on the data qubits."""
+    A: Matrix
+    """A[i, j] = 1 if gadget j comes before row i, and their axes anticommute."""
+    B: Matrix
+    """The same, for readout j."""
+    F: Matrix
+    """The same, for conditioned Pauli j."""
+
+
+class Repeat(NamedTuple):
+    """A readout whose M has the value `sign` plus the values of some earlier readouts' M."""
+
+    terms: int
+    """A mask over the readouts that are measured."""
+    sign: int
+
+
 def compile_static(form: RotationForm, core: Core = PACKED) -> StaticProgram:
-    n, t = form.n_qubits, form.t
-    # A measurement is deferred: it copies its outcome to a data qubit of its own, in |0>.
-    n_data = n + sum(isinstance(event, Measurement) for event in form.events)
-    elimination = _Elimination(n_data, t)
-    rotations, readouts, paulis = CommutationIndex(), CommutationIndex(), CommutationIndex()
-    pauli_guards: list[Parity] = []
-    bits: dict[int, Parity | None] = {ZERO: 0, ONE: 1}
+    rows = commutation_matrices(form, core)
+    coins = find_coins(rows, form.n_qubits, core)
+    M = magic_operators(rows, coins, form.n_qubits)
+    repeats = find_repeats(rows, M, form.t, core)
+    return assign_parities(form, rows, coins, M, repeats)
+
+
+def commutation_matrices(form: RotationForm, core: Core) -> Rows:
+    """Step 1: which earlier events does each gadget and each readout anticommute with?"""
+    events = [event for event in form.events if not isinstance(event, Assignment)]
+    kinds = []
+    for event in events:
+        if event.guard == ALWAYS:
+            kinds.append(READOUT if isinstance(event, Measurement) else GADGET)
+        elif isinstance(event, Measurement) or event.turns != PAULI_TURN:
+            raise NotStatic("a conditioned measurement, reset, or gate other than a Pauli")
+        else:
+            kinds.append(CONDITIONED)
+    axes = pack([event.axis for event in events], words_for(form.n_qubits))
+    places = [place for place, kind in enumerate(kinds) if kind != CONDITIONED]
+    row_axes = axes if len(places) == len(events) else axes.take(places, 0)
+
+    def against(wanted: int) -> Matrix:
+        columns = [place for place, kind in enumerate(kinds) if kind == wanted]
+        if not columns:
+            return [0] * len(places)
+        before = list(accumulate([kind == wanted for kind in kinds], initial=0))
+        return anticommuting_earlier(
+            core, row_axes, axes.take(columns, 0), [before[place] for place in places]
+        )
+
+    return Rows(
+        [kinds[place] for place in places],
+        [events[place].axis for place in places],
+        A=against(GADGET),
+        B=against(READOUT),
+        F=against(CONDITIONED),
+    )
+
+
+def find_coins(rows: Rows, n: int, core: Core) -> Elimination:
+    """Step 2: eliminate D = (X | B), the rows' X factors on the qubits that start in |0>.
+
+    A pivot's outcome is a fair coin. Any other row, times some pivots, has no such factor left.
+    """
+    D = [axis.x | b << n for axis, b in zip(rows.P, rows.B, strict=True)]
+    return core.eliminate(D)
+
+
+def magic_operators(rows: Rows, coins: Elimination, n: int) -> dict[int, Pauli]:
+    """Step 3: for each row that is no coin, the operator M that is left on the magic qubits.
+
+    Row i measures G = P X^A, times Z on its own magic qubit if it is a gadget. Here the magic
+    qubits follow the n data qubits. The qubits that record readouts are left out: with the later
+    rows on the left, their factors add no sign to a product.
+    """
+    G, own_z = [], 1 << n
+    for kind, (x, z, phase), a in zip(rows.kinds, rows.P, rows.A, strict=True):
+        if kind == GADGET:
+            z, own_z = z | own_z, own_z << 1
+        G.append(Pauli(x | a << n, z, phase))
+    pivots = [G[row] for row in coins.pivots]
+    M = {}
+    for row, terms in coins.sums.items():
+        x, z, phase = multiplied_out(G[row], pivots, terms)
+        M[row] = Pauli(x >> n, z >> n, phase)  # on the data qubits only Z is left, which gives 1
+    return M
+
+
+def find_repeats(rows: Rows, M: dict[int, Pauli], t: int, core: Core) -> dict[int, Repeat]:
+    """Step 4: the readouts whose M is a product of earlier ones, and needs no measurement.
+
+    Gadgets take no part, since each one's M has a Z factor that no earlier M has.
+    """
+    readouts = [row for row in M if rows.kinds[row] == READOUT]
+    found = core.eliminate([M[row].x | M[row].z << t for row in readouts])
+    measured = [M[readouts[index]] for index in found.pivots]
+    return {
+        readouts[index]: Repeat(terms, multiplied_out(M[readouts[index]], measured, terms).sign)
+        for index, terms in found.sums.items()
+    }
+
+
+def assign_parities(
+    form: RotationForm,
+    rows: Rows,
+    coins: Elimination,
+    M: dict[int, Pauli],
+    repeats: dict[int, Repeat],
+) -> StaticProgram:
+    """Step 5: go through the events, and write each outcome as a parity of the shot's record."""
+    measurements: list[Pauli] = []
     corrections: dict[int, Parity] = {}
+    bits: dict[int, Parity | None] = {ZERO: 0, ONE: 1}
+    conditions: list[Parity] = []  # of the conditioned Paulis
+    pivot_values: list[Parity] = []  # the value of each pivot's G
+    readout_values: list[Parity] = []  # the value of each measured readout's M
+    first_coin, n_coins = 1 + len(M) - len(repeats), 0
+    nonzero_pivots = row = qubit = 0
     for event in form.events:
         if isinstance(event, Assignment):
             bits[event.bit] = _affine(event.code, bits.get(event.left, 0), bits.get(event.right, 0))
             continue
-        axis = event.axis
         if event.guard != ALWAYS:
-            if isinstance(event, Measurement) or event.turns != PAULI_TURN:
-                raise NotStatic("a conditioned measurement, reset, or gate other than a Pauli")
-            if (guard := bits.get(event.guard, 0)) is None:
+            if (condition := bits.get(event.guard, 0)) is None:
                 raise NotStatic("a condition that is not a parity of measured bits")
-            paulis.append(axis)
-            pauli_guards.append(guard)
+            conditions.append(condition)
             continue
-        x = axis.x | readouts.anticommuting(axis) << n | rotations.anticommuting(axis) << n_data
-        flip = combine(paulis.anticommuting(axis), pauli_guards)
-        if isinstance(event, Measurement):
-            readouts.append(axis)
-            bits[event.bit] = elimination.readout(Pauli(x, axis.z, axis.phase), flip)
+        is_readout = isinstance(event, Measurement)
+        flip = combine(rows.F[row], conditions) if conditions else 0
+        if row not in M:  # a readout tosses its coin, and a gadget's is fixed to 0
+            outcome = 1 << first_coin + n_coins if is_readout else 0
+            n_coins += is_readout
+            nonzero_pivots |= (outcome != flip) << len(pivot_values)
+            pivot_values.append(outcome ^ flip)
         else:
-            qubit = rotations.append(axis)
-            row = Pauli(x, axis.z | 1 << n_data + qubit, axis.phase)
-            if (outcome := elimination.gadget(row, flip)) is not None:
+            if repeat := repeats.get(row):
+                value = combine(repeat.terms, readout_values) ^ repeat.sign
+            else:
+                measurements.append(M[row].unsigned())
+                value = 1 << len(measurements) | M[row].sign
+                if is_readout:
+                    readout_values.append(value)
+            outcome = value ^ flip ^ combine(coins.sums[row] & nonzero_pivots, pivot_values)
+            if not is_readout:
                 corrections[qubit] = outcome
-
-    def renumbered(parity: Parity) -> Parity:
-        return parity & (2 << t) - 1 | parity >> t + 1 << len(elimination.measurements) + 1
-
-    return StaticProgram(
-        t,
-        tuple(elimination.measurements),
-        {qubit: renumbered(parity) for qubit, parity in corrections.items()},
-        elimination.n_coins,
-        tuple(renumbered(bits.get(bit) or 0) for bit in range(form.n_outputs)),
-        form.registers,
-    )
+        if isinstance(event, Measurement):
+            bits[event.bit] = outcome
+        row, qubit = row + 1, qubit + (not is_readout)
+    outputs = tuple(bits.get(bit) or 0 for bit in range(form.n_outputs))
+    return StaticProgram(form.t, tuple(measurements), corrections, n_coins, outputs, form.registers)
 
 
 def _affine(code: int, left: Parity | None, right: Parity | None) -> Parity | None:
@@ -91,55 +200,3 @@ def _affine(code: int, left: Parity | None, right: Parity | None) -> Parity | No
     if 1 in (left, right) or left == right:
         return max(left, right)
     return 0 if left ^ right == 1 else None
-
-
-class _Elimination:
-    """Sorts commuting rows into coins, parities and measurements. Coins take the bits above t."""
-
-    def __init__(self, n_data: int, t: int) -> None:
-        self.measurements: list[Pauli] = []
-        self.n_coins = 0
-        self._n_data, self._data, self._t = n_data, (1 << n_data) - 1, t
-        self._coin_rows: dict[int, tuple[Pauli, Parity]] = {}
-        self._readout_rows: dict[int, tuple[Pauli, Parity]] = {}
-
-    def gadget(self, row: Pauli, flip: Parity) -> Parity | None:
-        """The gadget's outcome, or None if it is a fair coin, which is then fixed to 0."""
-        row, known = self._without_data_x(row, flip)
-        if row.x & self._data:
-            self._coin_rows[(row.x & self._data).bit_length()] = row, known
-            return None
-        return self._measure(self._magic_part(row)) ^ known
-
-    def readout(self, row: Pauli, flip: Parity) -> Parity:
-        row, known = self._without_data_x(row, flip)
-        if row.x & self._data:
-            coin = 2 << self._t + self.n_coins
-            self.n_coins += 1
-            self._coin_rows[(row.x & self._data).bit_length()] = row, known ^ coin
-            return coin
-        # Only readouts can make up another readout: each gadget has a Z factor of its own.
-        rest = magic = self._magic_part(row)
-        used = 0
-        while entry := self._readout_rows.get(self._lead(rest)):
-            rest, used = rest.times(entry[0]), used ^ entry[1]
-        if not rest.support:
-            return known ^ used ^ rest.sign
-        outcome = self._measure(magic)
-        self._readout_rows[self._lead(rest)] = rest, outcome ^ used
-        return known ^ outcome
-
-    def _without_data_x(self, row: Pauli, known: Parity) -> tuple[Pauli, Parity]:
-        while entry := self._coin_rows.get((row.x & self._data).bit_length()):
-            row, known = row.times(entry[0]), known ^ entry[1]
-        return row, known
-
-    def _magic_part(self, row: Pauli) -> Pauli:
-        return Pauli(row.x >> self._n_data, row.z >> self._n_data, row.phase)
-
-    def _lead(self, pauli: Pauli) -> int:
-        return pauli.x.bit_length() or -pauli.z.bit_length()
-
-    def _measure(self, pauli: Pauli) -> Parity:
-        self.measurements.append(pauli.unsigned())
-        return 1 << len(self.measurements) | pauli.sign

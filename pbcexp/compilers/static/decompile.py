@@ -1,11 +1,17 @@
 """Read a static program back as rotations on the few qubits that carry its state."""
 
-from pbcexp.base.commutation import CommutationIndex
+from itertools import count
+
 from pbcexp.base.errors import PbcError
-from pbcexp.base.gf2 import gather, mask_of
-from pbcexp.base.pauli import Pauli, product
+from pbcexp.base.gf2 import mask_of, ones
+from pbcexp.base.packed_kernels import pack, words_for
+from pbcexp.base.pauli import Pauli
 from pbcexp.compilers.program import Parity, StaticProgram
-from pbcexp.rotations.form import Event, Measurement, Rotation, RotationForm
+from pbcexp.cores.packed import PACKED
+from pbcexp.cores.paulis import anticommuting_earlier, multiplied_out
+from pbcexp.rotations.form import Measurement, Rotation, RotationForm
+
+_IDENTITY = Pauli(0, 0)
 
 
 class BrokenProgram(PbcError):
@@ -24,34 +30,49 @@ def decompile(program: StaticProgram) -> RotationForm:
     with a |+> for each coin. X and Z are exchanged, so that |+> becomes |0>.
     """
     t, n_measured = program.t, len(program.measurements)
-    corrected = mask_of(program.corrections)
-    carriers = [qubit for qubit in range(t) if qubit not in program.corrections]
-    earlier = CommutationIndex()
+    corrected, outcomes = mask_of(program.corrections), (1 << n_measured) - 1
+    uncorrected = (qubit for qubit in range(t) if qubit not in program.corrections)
+    carrier_of = {qubit: number for number, qubit in enumerate(uncorrected)}
+    carriers, n_qubits = mask_of(carrier_of), len(carrier_of) + program.n_coins
+    axes: list[Pauli] = []
+    crossed: list[int] = []  # for each axis, the corrected qubits where its product has X or Y
 
-    def logical(parity: Parity, own: int, what: str) -> Pauli:
-        pauli = product(program.measurements, parity >> 1 & (1 << n_measured) - 1)
+    def carried(mask: int) -> int:
+        result = 0
+        for qubit in ones(mask & carriers):
+            result |= 1 << carrier_of[qubit]
+        return result
+
+    def add_axis(parity: Parity, own: int) -> None:
+        pauli = multiplied_out(_IDENTITY, program.measurements, parity >> 1 & outcomes)
         if pauli.phase - (pauli.x & pauli.z).bit_count() & 1:
-            raise BrokenProgram(f"the measurements behind {what} do not commute")
+            raise BrokenProgram(f"the measurements behind {_name(len(axes), t)} do not commute")
         if pauli.z & corrected != own or (own and pauli.support >= 2 * own) or pauli.x & own:
-            raise BrokenProgram(f"{what} depends on the wrong qubits")
-        x, z = gather(pauli.x, carriers), gather(pauli.z, carriers)
-        coins = parity >> n_measured + 1 << len(carriers)
-        axis = Pauli(z | coins, x, (pauli.phase + 2 * (x & z).bit_count() + 2 * (parity & 1)) & 3)
-        if earlier.anticommuting(axis) != pauli.x & corrected:
-            raise BrokenProgram(f"{what} does not commute with the corrections before it")
-        return axis
+            raise BrokenProgram(f"{_name(len(axes), t)} depends on the wrong qubits")
+        x, z = carried(pauli.x), carried(pauli.z)
+        coins = parity >> n_measured + 1 << len(carrier_of)
+        phase = pauli.phase + 2 * (x & z).bit_count() + 2 * (parity & 1)
+        axes.append(Pauli(z | coins, x, phase & 3))
+        crossed.append(pauli.x & corrected)
 
-    events: list[Event] = []
-    n_carried = 0
     for qubit in range(t):
-        if qubit in program.corrections:
-            axis = logical(program.corrections[qubit], 1 << qubit, f"correction {qubit}")
-            earlier.append(axis, qubit)
+        if qubit in carrier_of:
+            axes.append(Pauli(1 << carrier_of[qubit], 0))
+            crossed.append(0)
         else:
-            axis = Pauli(1 << n_carried, 0)
-            n_carried += 1
-        events.append(Rotation(axis))
-    for bit, parity in enumerate(program.outputs):
-        events.append(Measurement(logical(parity, 0, f"output {bit}"), bit))
-    n_qubits = len(carriers) + program.n_coins
-    return RotationForm(n_qubits, program.registers, len(program.outputs), tuple(events))
+            add_axis(program.corrections[qubit], 1 << qubit)
+    for parity in program.outputs:
+        add_axis(parity, 0)
+    if corrected:
+        table, before = pack(axes, words_for(n_qubits)), [*range(t), *[t] * len(program.outputs)]
+        for place, row in enumerate(anticommuting_earlier(PACKED, table, table[:t], before)):
+            if row & corrected != crossed[place]:
+                raise BrokenProgram(
+                    f"{_name(place, t)} does not commute with the corrections before it"
+                )
+    events = (*map(Rotation, axes[:t]), *map(Measurement, axes[t:], count()))
+    return RotationForm(n_qubits, program.registers, len(program.outputs), events)
+
+
+def _name(place: int, t: int) -> str:
+    return f"correction {place}" if place < t else f"output {place - t}"

@@ -80,10 +80,10 @@ class Distribution:
 
     def probabilities(self) -> dict[int, float]:
         """Every outcome, as an integer, with its probability."""
-        columns = [
-            mask_of(bit for bit, mask in enumerate(self.outputs) if mask >> row & 1)
-            for row in range(self._rows[-1])
-        ]
+        columns = [0] * self._rows[-1]
+        for bit, mask in enumerate(self.outputs):
+            for row in ones(mask):
+                columns[row] |= 1 << bit
         span = Basis()
         coins = [column for column in columns[1 : 1 + self.n_coins] if span.add(column)]
         limits.EXACT_TERMS.check(2 ** len(coins))

@@ -1,11 +1,14 @@
 """Cut rotations and final measurements down to small, independent state vectors."""
 
 import math
+from itertools import accumulate
 from typing import NamedTuple
 
-from pbcexp.base.commutation import CommutationIndex
-from pbcexp.base.gf2 import Basis, ones
-from pbcexp.base.pauli import Pauli, diagonalising_axes, product
+from pbcexp.backends.exact.static.groups import independent_groups
+from pbcexp.base.packed_kernels import pack, words_for
+from pbcexp.base.pauli import Pauli, diagonalising_axes
+from pbcexp.cores.packed import PACKED
+from pbcexp.cores.paulis import anticommuting_earlier, multiplied_out
 from pbcexp.rotations.form import Measurement, Rotation, RotationForm
 
 
@@ -24,72 +27,59 @@ class Factored(NamedTuple):
     """Each a mask over the constant 1, the coins, and then the factors' measured qubits."""
 
 
+class _Compressed(NamedTuple):
+    """The same events on r qubits, where r is the rank of the rotations' X parts."""
+
+    axes: list[Pauli]
+    observables: list[Pauli]
+    """What is left of each readout once the coins are taken out."""
+    n_coins: int
+    outputs: list[int]
+    """Each readout's share of the constant 1 and of the coins."""
+
+
 def factor(form: RotationForm) -> Factored:
-    """Take a form of unguarded T rotations, followed by one commuting measurement an output."""
-    rotations = [event.axis for event in form.events if isinstance(event, Rotation)]
-    readouts = [event.axis for event in form.events if isinstance(event, Measurement)]
-
-    # The state lives on the span of the rotations' X parts, whose basis vectors become qubits.
-    span = Basis()
-    vectors: list[int] = []
-
-    def compressed(pauli: Pauli, coordinates: int) -> Pauli:
-        z = sum(((pauli.z & vector).bit_count() & 1) << i for i, vector in enumerate(vectors))
-        return Pauli(coordinates, z, pauli.phase)
-
-    axes = []
-    for rotation in rotations:
-        if span.add(rotation.x, tag=1 << len(vectors)):
-            vectors.append(rotation.x)
-        axes.append(compressed(rotation, span.reduce(rotation.x)[1]))
-
-    # A readout that leads out of that span is a fair coin; later ones are multiplied back in.
-    rank = len(vectors)
-    coins: list[Pauli] = []
-    observables, outputs = [], []
-    for readout in readouts:
-        if span.add(readout.x, tag=1 << rank + len(coins)):
-            coins.append(readout)
-        coordinates = span.reduce(readout.x)[1]
-        used = coordinates >> rank
-        observable = compressed(readout.times(product(coins, used)), coordinates ^ used << rank)
-        observables.append(observable)
-        outputs.append(used << 1 | observable.sign)
-
-    factors, shift = [], 1 + len(coins)
-    for group in _independent_groups(axes, observables):
-        qubits = ones(group)
-        own = [axis.restricted(qubits).negated(axis.sign) for axis in axes if axis.support & group]
-        parts = {
-            bit: o.restricted(qubits) for bit, o in enumerate(observables) if o.support & group
-        }
+    """Take unguarded rotations by any angles, followed by one commuting measurement an output."""
+    axes, observables, n_coins, outputs = _compressed(form)
+    groups = independent_groups(axes, observables)
+    factors = [Factor(width, [], []) for width in groups.widths]
+    rotations = (event for event in form.events if isinstance(event, Rotation))
+    for axis, rotation in zip(axes, rotations, strict=True):
+        for group, part in groups.parts(axis).items():
+            factors[group].axes.append(part.negated(axis.sign))
+            factors[group].angles.append(rotation.turns * math.pi / 8)
+    shift = 1 + n_coins
+    for own, parts in zip(factors, groups.parts_by_group(observables), strict=True):
         last = diagonalising_axes(parts.values())
         for bit, part in parts.items():
             diagonal = part.pulled_through(last)
             outputs[bit] ^= diagonal.z << shift | diagonal.sign
-        angles = [math.pi / 8] * len(own) + [-math.pi / 4] * len(last)
-        factors.append(Factor(len(qubits), own + last, angles))
-        shift += len(qubits)
-    return Factored(factors, len(coins), outputs)
+        own.axes.extend(last)
+        own.angles.extend([-math.pi / 4] * len(last))
+        shift += own.width
+    return Factored(factors, n_coins, outputs)
 
 
-def _independent_groups(axes: list[Pauli], observables: list[Pauli]) -> list[int]:
-    """Masks of qubits that no rotation links, and on which the observables' parts commute."""
-    groups = _joined([], [axis.support for axis in axes])
-    if len(groups) == 1:
-        return groups
-    tangled = 0
-    for group in groups:
-        index = CommutationIndex()
-        for observable in observables:
-            part = Pauli(observable.x & group, observable.z & group)
-            tangled |= group if index.anticommuting(part) else 0
-            index.append(part)
-    return _joined(groups, [observable.support & tangled for observable in observables])
+def _compressed(form: RotationForm) -> _Compressed:
+    """The state lives on the span of the rotations' X parts, whose basis vectors become qubits.
 
+    A readout that leads out of that span is a fair coin; later ones are multiplied back in.
+    """
+    rotations = [event.axis for event in form.events if isinstance(event, Rotation)]
+    readouts = [event.axis for event in form.events if isinstance(event, Measurement)]
+    t, paulis = len(rotations), rotations + readouts
+    span = PACKED.eliminate([pauli.x for pauli in paulis])
+    coordinates = span.sums | {row: 1 << k for k, row in enumerate(span.pivots)}
+    vectors = [Pauli(paulis[row].x, 0) for row in span.pivots if row < t]
+    rank = len(vectors)
+    coins = [paulis[row] for row in span.pivots[rank:]]
+    used = [coordinates[row] >> rank for row in range(t, len(paulis))]
+    paulis[t:] = [multiplied_out(p, coins, terms) for p, terms in zip(readouts, used, strict=True)]
 
-def _joined(groups: list[int], links: list[int]) -> list[int]:
-    for link in filter(None, links):
-        merged = link | sum(group for group in groups if group & link)
-        groups = [group for group in groups if not group & link] + [merged]
-    return groups
+    # A Z factor on a new qubit is the parity of the Z part on that qubit's vector.
+    words, inside = words_for(form.n_qubits), (1 << rank) - 1
+    opened = [*accumulate(row not in span.sums for row in range(t)), *[rank] * len(readouts)]
+    zs = anticommuting_earlier(PACKED, pack(paulis, words), pack(vectors, words), opened)
+    small = [Pauli(coordinates[row] & inside, z, paulis[row].phase) for row, z in enumerate(zs)]
+    outputs = [terms << 1 | pauli.sign for terms, pauli in zip(used, small[t:], strict=True)]
+    return _Compressed(small[:t], small[t:], len(coins), outputs)
