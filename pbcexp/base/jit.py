@@ -23,10 +23,20 @@ _KERNEL_IMPORT = re.compile(r"^from pbcexp\.([\w.]+?(?: import \w+)?_kernels)\b"
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile `function` on first use. Kernels belong in files named `*_kernels.py`."""
+    return _compiled(function)
+
+
+def borrowing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A kernel that makes no array, so that its calls need not count references."""
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     directory = _cache_directory(Path(function.__code__.co_filename))
     users_directory, numba.config.CACHE_DIR = numba.config.CACHE_DIR, directory
     try:
-        return numba.njit(cache=bool(directory), nogil=True, error_model="numpy")(function)
+        jit = numba.njit(cache=bool(directory), nogil=True, error_model="numpy", **options)
+        return jit(function)
     finally:
         numba.config.CACHE_DIR = users_directory
 

@@ -47,9 +47,13 @@ HYBRID_SAMPLES = Limit(
 )
 
 
+class TooLarge(PbcError):
+    """More memory is needed than is allowed."""
+
+
 def check_memory(what: str, n_bytes: int, *, advice: str, most_gib: float = MEMORY_GIB) -> None:
     if n_bytes > most_gib * 2**30:
-        raise PbcError(
+        raise TooLarge(
             f"{what} needs {_show(Decimal(n_bytes) / 2**30)} GiB, "
             f"and the limit is {most_gib:g} GiB. {advice}"
         )

@@ -6,6 +6,7 @@ of one row would cost a reference count in the innermost loops.
 """
 
 from collections.abc import Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -30,15 +31,14 @@ def pack(paulis: Sequence[Pauli], words: int) -> Array:
 
 
 def unpack(table: Array) -> list[Pauli]:
-    data, size = table.tobytes(), table.shape[1] // 2 * 8
-    return [
-        Pauli(
-            int.from_bytes(data[at : at + size], "little"),
-            int.from_bytes(data[at + size : at + 2 * size], "little"),
-            data[at + 2 * size],
-        )
-        for at in range(0, len(data), 2 * size + 8)
-    ]
+    words = table.shape[1] // 2
+    table = np.ascontiguousarray(table)
+    if words == 1:
+        x, z = table[:, :2].view(np.uint64).T.tolist()
+    else:
+        parts = table[:, :-1].view(f"V{8 * words}").T
+        x, z = (map(int.from_bytes, part.tolist(), repeat("little")) for part in parts)
+    return list(map(tuple.__new__, repeat(Pauli), zip(x, z, table[:, -1].tolist(), strict=True)))
 
 
 @intrinsic

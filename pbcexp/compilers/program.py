@@ -6,12 +6,26 @@ from typing import NamedTuple
 
 from pbcexp.base.gf2 import combine, mask_of, ones
 from pbcexp.base.pauli import Pauli
+from pbcexp.circuits.gate_kernels import XOR
 
 Parity = int
 """A sum modulo 2 over a shot's record, as a mask.
 
 Bit 0 is the constant 1, the next bits are the measurements' outcomes, and the rest are coins.
 """
+
+
+def affine(code: int, left: Parity | None, right: Parity | None) -> Parity | None:
+    """The parity that XOR or AND of two parities gives, or None if it is not one."""
+    if code != XOR and 0 in (left, right):
+        return 0
+    if left is None or right is None:
+        return None
+    if code == XOR:
+        return left ^ right
+    if 1 in (left, right) or left == right:
+        return max(left, right)
+    return 0 if left ^ right == 1 else None
 
 
 class Step(NamedTuple):

@@ -1,6 +1,7 @@
 """Imports run one way, and the library knows nothing of the runner's libraries."""
 
 import ast
+import re
 
 import pytest
 
@@ -35,4 +36,6 @@ def test_no_stage_imports_a_later_one(stage):
 
 def test_kernels_are_where_the_cache_looks_for_changes():
     for path in ROOT.glob("pbcexp/**/*.py"):
-        assert ("\n@kernel\n" in path.read_text()) == path.name.endswith("_kernels.py"), path
+        assert bool(
+            re.search(r"\n@(\w*kernel|intrinsic)\n", path.read_text())
+        ) == path.name.endswith("_kernels.py"), path

@@ -27,6 +27,13 @@ def check_width(width: int, most_gib: float, *, beside: int = 0) -> None:
 
 def cumulative_probabilities(width: int, axes: list[Pauli], angles: list[float]) -> Array:
     """Apply exp(-i angle axis) in order, and sum the basis states' probabilities up."""
+    re, im = evolve(width, axes, angles)
+    accumulate(re, im)
+    return re
+
+
+def evolve(width: int, axes: list[Pauli], angles: list[float]) -> tuple[Array, Array]:
+    """The real and imaginary parts of |0..0> after exp(-i angle axis) for each axis in order."""
     re, im = np.zeros(1 << width), np.zeros(1 << width)
     re[0] = 1
     table, turns = np.array(axes, np.int64).reshape(-1, 3), np.array(angles)
@@ -43,8 +50,7 @@ def cumulative_probabilities(width: int, axes: list[Pauli], angles: list[float])
             rotate_tiles, re[:size], im[:size], table[group], turns[group], offsets, free
         )
         in_parallel(work, 1 << free.bit_count(), least=2)
-    accumulate(re, im)
-    return re
+    return re, im
 
 
 def _fused(axes: list[Pauli]) -> Iterator[tuple[slice, Basis]]:
