@@ -4,6 +4,7 @@ defaults:
   - _self_
   - task: sample
   - circuit: hidden_shift
+  - core: auto
   - compiler: auto
   - optimize: weight
   - scheme: ancilla

@@ -15,6 +15,7 @@ from pbcexp.pipeline.result import Task
 
 _SCALARS = "shots", "seed", "k", "epsilon", "p_fail", "n_circuits", "count_shots"
 _OPTIONAL = "observable", "max_qubits", "max_weight", "format"
+"""Keys that a config saved by an earlier release does not have."""
 
 
 def build(config: DictConfig) -> tuple[Pipeline, Task]:
@@ -30,16 +31,24 @@ def build(config: DictConfig) -> tuple[Pipeline, Task]:
         lowering=Lowering(
             toffoli=config.toffoli,
             synthesis_epsilon=config.synthesis.epsilon,
-            angle_tolerance=config.angle_tolerance,
+            angle_tolerance=config.get("angle_tolerance"),
         ),
         backend=backend,
+        core=_core(config),
         progress=True,
         **{g: _option(config, g) for g in ("optimize", "compiler", "scheme", "decomposition")},
-        **{name: config[name] for name in (*_SCALARS, *_OPTIONAL)},
+        **{name: config[name] for name in _SCALARS},
+        **{name: config.get(name) for name in _OPTIONAL},
     )
     task = _option(config, "task")
     task.check(pipeline)
     return pipeline, task
+
+
+def _core(config: DictConfig) -> Any:
+    """A config from before there were cores has none, and `+core=` then gives it a bare name."""
+    core = config.get("core")
+    return _option(config, "core") if isinstance(core, DictConfig) else core or "packed"
 
 
 def _option(config: DictConfig, group: str) -> Any:

@@ -9,6 +9,8 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 
 from pbcexp.base.files import to_json, write_atomically
+from pbcexp.cores.named import named_core
+from pbcexp.passes.search.interrupts import watching
 
 from . import archive
 from .build import build
@@ -18,6 +20,7 @@ from .record import FAILURE, RESULT, RUN, Record, read_result, to_document
 from .sweeps.sweep import read_manifest
 from .table import headline, result_table
 from .tracking.tracker import Tracker
+from .whole_numbers import convert_whole_numbers
 
 
 def run(config: DictConfig) -> None:
@@ -39,6 +42,7 @@ class _Job:
     def __init__(self, config: DictConfig, hydra: Any) -> None:
         self.config, self.directory = config, Path(hydra.runtime.output_dir)
         self.outputs = Path(hydra.runtime.cwd, "outputs")
+        convert_whole_numbers(config)
         self.record = Record.of(config, hydra)
         self.in_sweep = hydra.mode == RunMode.MULTIRUN
         self.tracker = Tracker.of(config.tracking, self.outputs)
@@ -72,29 +76,45 @@ class _Job:
         self.tracker.upload(self.record, self.directory, self.parent)
         if not self.in_sweep:
             self.tracker.print_last_line(self.directory)
+        elif document.get("interrupted"):
+            raise KeyboardInterrupt  # the Ctrl-C that ended this job's search ends the sweep too
 
     def _produce(self) -> bool:
         """Leave the result in the job's directory, and say whether an earlier run supplied it."""
         record, directory = self.record, self.directory
         pipeline, task = build(self.config)
-        record.identify(getattr(pipeline.source, "content", bytes)())
+        inputs = [getattr(pipeline.source, "content", bytes)()]
+        if hasattr(task, "content"):
+            inputs.append(task.content(pipeline))
+        record.identify(*inputs)
         if self.config.resume and (earlier := archive.recall(directory, record, self.outputs)):
             record.id, record.started = earlier.id, earlier.started
             record.files, record.versions = earlier.files, earlier.versions
             record.write(directory / RUN)
             (directory / FAILURE).unlink(missing_ok=True)
             return True
+        if self.config.resume and (other := archive.of_another_release(record, self.outputs)):
+            say(
+                "notice",
+                f"{record.name} starts again: pbcexp {other.versions['pbcexp']} finished it, and "
+                f"{record.versions['pbcexp']} does not mix its results with another release's. "
+                f"The earlier result stays in {archive.place_of(other, self.outputs)}.",
+            )
         self.tracker.begin(record, self.parent)
-        with collected_notices() as notices:
+        with collected_notices() as notices, watching() as watch:
             outcome = task.run(pipeline)
-        text = to_json(to_document(outcome, record, notices))
+        core = named_core(pipeline.core)
+        document = to_document(outcome, record, notices)
+        document |= {"core": core.name, "core_reason": core.reason}
+        text = to_json(document | ({"interrupted": True} if watch.interrupted else {}))
         for name, content in outcome.files.items():
             write_atomically(directory / name, content)
         record.files = list(outcome.files)
         record.write(directory / RUN)
         write_atomically(directory / RESULT, text)
         (directory / FAILURE).unlink(missing_ok=True)
-        archive.keep(directory, record, self.outputs)
+        if not watch.interrupted:
+            archive.keep(directory, record, self.outputs)
         return False
 
     def _fail(self, message: str) -> None:

@@ -38,7 +38,7 @@ class Record:
     job: str = ""
     """A hash of all that the result depends on."""
     family: str = ""
-    """The same without `task.shard`: what the shards of one job share."""
+    """The same without `task.shard` and the core: what the shards of one job share."""
     id: str = field(default_factory=lambda: uuid.uuid4().hex)
     started: float = field(default_factory=time.time)
     sweep: str | None = None
@@ -50,6 +50,9 @@ class Record:
     def of(config: DictConfig, hydra: Any) -> "Record":
         settings = {str(key): config[key] for key in config if key not in ("hydra", "report")}
         choices = {g: o for g, o in hydra.runtime.choices.items() if o and "hydra" not in g}
+        for group in ("task", "circuit"):  # a config saved by --cfg names classes, not options
+            if group not in choices and (target := OmegaConf.select(config, f"{group}._target_")):
+                choices[group] = str(target).rpartition(".")[0].rpartition(".")[2]
         pairs = (masked(override).partition("=") for override in hydra.overrides.task)
         overrides = {key.lstrip("+"): value.strip("'") for key, _, value in pairs}
         shown = [
@@ -64,11 +67,17 @@ class Record:
             " ".join([title, *shown]), _flattened(settings) | choices, overrides, _versions()
         )
 
-    def identify(self, content: bytes) -> None:
-        """Set the hashes, given the content of the input file."""
-        relevant = {k: v for k, v in self.params.items() if k.partition(".")[0] not in _BOOKKEEPING}
-        relevant |= {"version": pbcexp.__version__, "content": hashlib.sha256(content).hexdigest()}
-        self.job, self.family = digest(relevant), digest(relevant | {"task.shard": None})
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The params that the result depends on."""
+        return {k: v for k, v in self.params.items() if k.partition(".")[0] not in _BOOKKEEPING}
+
+    def identify(self, *inputs: bytes) -> None:
+        """Set the hashes, given the content of each input file."""
+        content = [hashlib.sha256(data).hexdigest() for data in inputs]
+        relevant = self.settings | {"version": pbcexp.__version__, "content": content}
+        self.job = digest(relevant)
+        self.family = digest(relevant | dict.fromkeys(("task.shard", "core", "core._target_")))
 
     def write(self, path: Path) -> None:
         write_atomically(path, to_json({"format": FORMAT, **asdict(self)}))

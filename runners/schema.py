@@ -24,6 +24,7 @@ class Synthesis:
 class Config:
     task: Any = MISSING
     circuit: Any = MISSING
+    core: Any = None
     compiler: Any = MISSING
     optimize: Any = MISSING
     scheme: Any = MISSING
@@ -31,19 +32,20 @@ class Config:
     decomposition: Any = MISSING
     noise: Any = MISSING
     tracking: Tracking = field(default_factory=Tracking)
-    shots: int = MISSING
-    seed: int = MISSING
-    k: int = MISSING
+    # Whole numbers are Any, since OmegaConf would refuse 1e4. `Pipeline` checks them.
+    shots: Any = MISSING
+    seed: Any = MISSING
+    k: Any = MISSING
     epsilon: float = MISSING
     p_fail: float = MISSING
-    n_circuits: int = MISSING
-    count_shots: int = MISSING
+    n_circuits: Any = MISSING
+    count_shots: Any = MISSING
     toffoli: str = MISSING
     synthesis: Synthesis = field(default_factory=Synthesis)
     angle_tolerance: float | None = None
     observable: str | None = None
-    max_qubits: int | None = None
-    max_weight: int | None = None
+    max_qubits: Any = None
+    max_weight: Any = None
     format: str | None = None
     resume: bool = MISSING
     plot: bool | None = MISSING

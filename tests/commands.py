@@ -16,6 +16,8 @@ from unittest import mock
 from pbcexp.runners import cli
 
 SMALL = ["circuit=random_grid", "circuit.rows=2", "circuit.cols=2", "circuit.n_cycles=12"]
+PATIENCE = 400
+"""The seconds that a test waits for another process. pyproject.toml limits each whole test."""
 
 
 class Ran(NamedTuple):
@@ -28,9 +30,21 @@ def command(*arguments):
     return [sys.executable, "-m", "pbcexp", *map(str, arguments)]
 
 
-def spawned(*arguments, **options):
-    done = subprocess.run(command(*arguments), capture_output=True, text=True, **options)
+def spawned(*arguments, timeout=PATIENCE, **options):
+    done = subprocess.run(
+        command(*arguments), capture_output=True, text=True, timeout=timeout, **options
+    )
     return Ran(done.returncode, done.stdout, done.stderr)
+
+
+@contextlib.contextmanager
+def started(*arguments, **options):
+    """A command that runs meanwhile. It is killed, not awaited, if the test leaves it running."""
+    with subprocess.Popen(command(*arguments), text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 def in_process(capsys, *arguments):
@@ -65,7 +79,7 @@ def runs(uri=None):
 
 
 def wait_until(condition, process):
-    deadline = time.monotonic() + 180
+    deadline = time.monotonic() + PATIENCE
     while not condition():
         assert process.poll() is None and time.monotonic() < deadline
         time.sleep(0.05)

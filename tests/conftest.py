@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import sys
 from functools import partial
 
@@ -11,6 +12,9 @@ os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 os.environ["MPLBACKEND"] = "Agg"
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 
+# A shell's background job inherits SIGINT as ignored, and so would the commands that we interrupt.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=100, database=None

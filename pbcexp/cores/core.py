@@ -45,7 +45,12 @@ class Core(Protocol):
     """What a `core=` option is."""
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """What `result.json` names as the core that ran."""
+
+    @property
+    def reason(self) -> str:
+        """Why it was that one."""
 
     def symplectic_products(self, rows: Array, columns: Array) -> Array:
         """The commutation matrix X Z'ᵀ + Z X'ᵀ of the Paulis (X | Z) with the Paulis (X' | Z').

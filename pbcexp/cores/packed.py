@@ -9,7 +9,7 @@ from pbcexp.cores.product_kernels import add_symplectic_products
 
 
 class Packed:
-    name = "packed"
+    name, reason = "packed", "as asked"
 
     def symplectic_products(self, rows: Array, columns: Array) -> Array:
         words = words_for(len(columns))

@@ -14,6 +14,7 @@ from pbcexp.base.seeds import derive
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.circuits.lowering import Lowering, Source
 from pbcexp.compilers.compiled import Compiled, Compiler
+from pbcexp.cores.core import Core
 from pbcexp.cores.named import named_core
 from pbcexp.formats.readers import read
 from pbcexp.passes.optimize import Optimize
@@ -33,7 +34,7 @@ class Pipeline:
     backend: Backend = field(default_factory=Exact)
     decomposition: Any = None
     """A `decomposition=` option. Hybrid tasks take the optimal mixtures if there is none."""
-    core: str = "packed"
+    core: str | Core = "packed"
     shots: int = 1024
     seed: int = 0
     k: int = 1
@@ -51,9 +52,14 @@ class Pipeline:
         for name, least in (("shots", 1), ("seed", 0), ("k", 0), ("n_circuits", 1)):
             require_integer(name, getattr(self, name), least=least)
         require_integer("count_shots", self.count_shots, least=1)
+        for name in ("max_qubits", "max_weight"):
+            if getattr(self, name) is not None:
+                require_integer(name, getattr(self, name), least=1)
         limits.SHOTS.check(max(self.shots, self.count_shots * self.n_circuits))
         require_fraction("epsilon", self.epsilon)
         require_fraction("p_fail", self.p_fail)
+        # One core serves all of a job's programs, so that `auto` can weigh their total cost.
+        object.__setattr__(self, "core", named_core(self.core))
 
     def circuit(self, instance: int = 0, *, measure_all: bool = True) -> Circuit:
         seed = derive(self.seed, "circuit", instance) % 2**32

@@ -8,6 +8,8 @@ from pathlib import Path
 from .. import passwords
 
 _TEXT_KEYS = "circuit.directory", "tracking.experiment", "hydra.run.dir", "hydra.sweep.dir"
+_SWEPT_TEXT_KEYS = "circuit.path", "observable"
+"""Text in which commas part the values of a sweep, unless it is quoted or names a file."""
 _QUOTED = re.compile(r"""(['"])(.*)\1""", re.DOTALL)
 _LIST_OF_QUOTED = re.compile(r"""\s*('[^']*'|"[^"]*")\s*(,|$)""")
 
@@ -32,13 +34,13 @@ def _override(argument: str) -> str:
     if name == "tracking.uri" and value != "null" and not value.startswith("${"):
         quoted = _QUOTED.fullmatch(value)
         return f"{key}={_quoted(passwords.set_aside(quoted[2] if quoted else value))}"
-    if name not in ("circuit.path", *_TEXT_KEYS) or value in ("", "null"):
+    if name not in (*_SWEPT_TEXT_KEYS, *_TEXT_KEYS) or value in ("", "null"):
         return argument
     if os.path.lexists(value):
         return f"{key}={_quoted(value.replace('${', chr(92) + '${'))}"
     if _LIST_OF_QUOTED.match(value):
         return argument
-    parts = value.split(",") if name == "circuit.path" else [value]
+    parts = value.split(",") if name in _SWEPT_TEXT_KEYS else [value]
     return f"{key}={','.join(map(_quoted, parts))}"
 
 

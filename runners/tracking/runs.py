@@ -23,7 +23,13 @@ class Runs:
         if not value.isalnum():  # ids and hashes only: nothing else may reach the query
             return []
         query = f"tags.`{tag}` = '{value}'"
-        return self._client.search_runs([self._experiment], query, max_results=50_000)
+        found: list[Any] = []
+        token = None
+        while True:  # a server may cut its pages at any size, even to nothing
+            page = self._client.search_runs([self._experiment], query, page_token=token)
+            found += page
+            if not (token := page.token):
+                return found
 
     def open(self, record: Record, parent: str | None) -> Any:
         """The record's run, made if the store does not have it."""
@@ -56,9 +62,12 @@ class Runs:
             if path.exists():
                 self._client.log_artifact(run_id, str(path))
 
+    def set_tag(self, run_id: str, name: str, value: str) -> None:
+        self._client.set_tag(run_id, name, value[:LONGEST_PARAM])
+
     def set_status(self, run_id: str, status: str, reason: str | None = None) -> None:
         if reason:
-            self._client.set_tag(run_id, "pbcexp.error", reason[:LONGEST_PARAM])
+            self.set_tag(run_id, "pbcexp.error", reason)
         if status == "RUNNING":
             self._client.update_run(run_id, status=status)
         else:

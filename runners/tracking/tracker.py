@@ -55,7 +55,10 @@ class Tracker:
                 runs.set_status(run.run_id, "FAILED", record.error)
             elif run.status != "FINISHED":
                 files = [directory / name for name in (RESULT, RUN, PLOT, *record.files)]
-                runs.attach(run.run_id, read_result(directory)["metrics"], files)
+                result = read_result(directory)
+                runs.attach(run.run_id, result["metrics"], files)
+                if "core" in result:  # the param of this name holds what was asked for
+                    runs.set_tag(run.run_id, "core", result["core"])
                 runs.set_status(run.run_id, "FINISHED")
 
         self._attempt(work)

@@ -8,7 +8,7 @@ import zipfile
 
 import pytest
 
-from tests.commands import result
+from tests.commands import PATIENCE, result
 from tests.oracles import ROOT
 
 PARTS = "pbcexp", "conf", "runners"
@@ -22,7 +22,13 @@ def wheel(tmp_path_factory):
     for name in ("pyproject.toml", "setup.py", "README.md"):
         shutil.copy(ROOT / name, directory)
     build = "from setuptools import build_meta; build_meta.build_wheel('dist')"
-    subprocess.run([sys.executable, "-c", build], cwd=directory, check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-c", build],
+        cwd=directory,
+        check=True,
+        capture_output=True,
+        timeout=PATIENCE,
+    )
     return zipfile.ZipFile(next(directory.glob("dist/*.whl")))
 
 
@@ -43,6 +49,8 @@ def test_the_main_job_runs_from_a_wheel_whose_directory_takes_no_cache(wheel, tm
     environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     environment |= {"PYTHONPATH": str(tmp_path / "site"), "XDG_CACHE_HOME": str(tmp_path / "cache")}
     job = ["-m", "pbcexp", "task=hybrid", "k=2", "tracking=none", "hydra.run.dir=run"]
-    subprocess.run([sys.executable, *job], cwd=tmp_path / "work", env=environment, check=True)
+    subprocess.run(
+        [sys.executable, *job], cwd=tmp_path / "work", env=environment, check=True, timeout=PATIENCE
+    )
     assert result(tmp_path / "work/run")["metrics"]["magic_qubits"] == 12
     assert list((tmp_path / "cache").rglob("*.nbc"))

@@ -13,7 +13,7 @@ from qiskit import qasm3
 from qiskit_aer import AerSimulator
 
 import pbcexp
-from tests.commands import SMALL, client, result, runs, spawned
+from tests.commands import PATIENCE, SMALL, client, result, runs, spawned
 from tests.formats.test_input import CLEAN, EXPECTED
 from tests.oracles import ROOT, assert_sampled_from
 
@@ -36,6 +36,7 @@ def test_the_main_job(cli):
         >= {"k": "2", "seed": "0", "circuit.n": "10", "task": "hybrid"}.items()
     )
     assert run.data.metrics.items() >= document["metrics"].items()
+    assert (document["core"], run.data.tags["core"]) == ("galois", "galois")
     assert run.data.tags["version.pbcexp"] == pbcexp.__version__
     assert {file.path for file in client().list_artifacts(run.info.run_id)} >= {
         "result.json",
@@ -73,6 +74,11 @@ def test_an_unquoted_shift_in_yaml_is_refused_with_the_fix(cli):
         ("p_fail=1", "p_fail=1.0 is not allowed"),
         ("shots=0", "shots=0 is not allowed"),
         ("shots=many", "many"),
+        ("shots=1.5", "shots=1.5 is not allowed; give a whole number"),
+        ("shots=1e999", "shots=inf is not allowed"),
+        ("max_qubits=true", "max_qubits=True is not allowed"),
+        ("circuit.n=1.05e1", "circuit.n=10.5 has the wrong type"),
+        ("core=dense", "choose from auto, galois, packed"),
         ("shots=10000000000", "shots, and the limit"),
         ("circuit.n=9", "is odd"),
         ("circuit.n=4", "6 or more"),
@@ -166,7 +172,9 @@ for t, compiler, shots in ((26, "static", 70_001), (8, "adaptive", 3001)):
 """
     outputs = {
         subprocess.check_output(
-            [sys.executable, "-c", script], env=os.environ | {"NUMBA_NUM_THREADS": n}
+            [sys.executable, "-c", script],
+            env=os.environ | {"NUMBA_NUM_THREADS": n},
+            timeout=PATIENCE,
         )
         for n in ("1", "3")
     }
@@ -175,11 +183,14 @@ for t, compiler, shots in ((26, "static", 70_001), (8, "adaptive", 3001)):
 
 @pytest.mark.parametrize(
     ("arguments", "unused"),
-    [("--help", "numpy hydra"), ("tracking=none", "mlflow galois qiskit qiskit_aer matplotlib")],
+    [
+        ("--help", "numpy hydra"),
+        ("tracking=none core=packed", "mlflow galois qiskit qiskit_aer matplotlib"),
+    ],
 )
 def test_start_up_imports_only_what_it_uses(arguments, unused, tmp_path):
     code, _, err = spawned(
-        arguments, cwd=tmp_path, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+        *arguments.split(), cwd=tmp_path, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
     )
     imported = {line.split("|")[-1].strip() for line in err.splitlines()}
     assert code == 0

@@ -5,7 +5,6 @@ import http.server
 import shlex
 import socket
 import sqlite3
-import subprocess
 import threading
 from pathlib import Path
 
@@ -13,7 +12,7 @@ import pytest
 
 from pbcexp import PbcError
 from pbcexp.base.files import write_atomically
-from tests.commands import command, free_port, result, runs
+from tests.commands import PATIENCE, free_port, result, runs, started
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
@@ -79,8 +78,10 @@ def test_a_failure_marks_the_run_as_failed(cli, store):
 
 
 def test_eight_jobs_start_together_on_a_new_store(cli):
-    jobs = [subprocess.Popen(command(f"seed={seed}", "plot=false")) for seed in range(8)]
-    assert [job.wait() for job in jobs] == [0] * 8
+    with contextlib.ExitStack() as stack:
+        quick = "plot=false", "core=packed"
+        jobs = [stack.enter_context(started(f"seed={seed}", *quick)) for seed in range(8)]
+        assert [job.wait(PATIENCE) for job in jobs] == [0] * 8
     found = sorted((run.data.params["seed"], run.info.status) for run in runs())
     assert found == [(str(seed), "FINISHED") for seed in range(8)]
 

@@ -11,20 +11,21 @@ import pytest
 import yaml
 
 from tests.commands import (
+    PATIENCE,
     SMALL,
     client,
-    command,
     result,
     results,
     runs,
     serving,
     spawned,
+    started,
     wait_until,
 )
 from tests.formats.test_input import CLEAN
 from tests.oracles import ROOT, shared
 
-SWEEP = "-m", *SMALL, "circuit.t=3,5", "seed=1,2"
+SWEEP = "-m", *SMALL, "core=packed", "circuit.t=3,5", "seed=1,2"
 
 
 def table(path):
@@ -91,14 +92,14 @@ class Slow:
         return RandomGrid(t=self.t, rows=2, cols=2).build(seed)
 """)
     (tmp_path / "hold").touch()
-    return "--config-dir", "mine", "circuit=slow"
+    return "--config-dir", "mine", "circuit=slow", "core=packed", "plot=false"
 
 
 def stopped(arguments, stop):
-    with subprocess.Popen(command(*arguments), stderr=subprocess.PIPE, text=True) as process:
+    with started(*arguments, stderr=subprocess.PIPE) as process:
         wait_until(Path("held").exists, process)
         process.send_signal(stop)
-        err = process.communicate()[1]
+        err = process.communicate(timeout=PATIENCE)[1]
     Path("hold").unlink()
     return process.returncode, err
 
@@ -140,7 +141,7 @@ def test_shards_merge_into_the_estimate_of_the_whole(cli):
 
 
 def assert_same_as_serial(cli, *launcher):
-    ran = spawned(*SWEEP, *launcher, "hydra.sweep.dir=launched", timeout=400)
+    ran = spawned(*SWEEP, *launcher, "hydra.sweep.dir=launched")
     assert ran.code == 0, ran.err
     cli(*SWEEP, "tracking=none", "hydra.sweep.dir=serial")
     assert results("launched") == results("serial")
