@@ -1,13 +1,15 @@
 """One choice for each stage, and the numbers that the tasks share."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 from pbcexp.backends.backend import Backend
 from pbcexp.backends.exact.backend import Exact
 from pbcexp.base import limits
-from pbcexp.base.errors import require_fraction, require_integer
+from pbcexp.base.errors import require, require_fraction, require_integer
 from pbcexp.base.jit import Array
 from pbcexp.base.progress import bar
 from pbcexp.base.seeds import derive
@@ -56,7 +58,13 @@ class Pipeline:
             if getattr(self, name) is not None:
                 require_integer(name, getattr(self, name), least=1)
         limits.SHOTS.check(max(self.shots, self.count_shots * self.n_circuits))
-        require_fraction("epsilon", self.epsilon)
+        if self.observable is None:
+            require_fraction("epsilon", self.epsilon)
+        else:  # the error has the observable's units
+            require(
+                isinstance(self.epsilon, Real) and 0 < self.epsilon < math.inf,
+                f"epsilon={self.epsilon!r} is not allowed; give a number above 0.",
+            )
         require_fraction("p_fail", self.p_fail)
         # One core serves all of a job's programs, so that `auto` can weigh their total cost.
         object.__setattr__(self, "core", named_core(self.core))
