@@ -15,7 +15,8 @@ class Rotation(NamedTuple):
     """exp(-i pi/8 · turns · axis), if the bit `guard` is 1.
 
     `turns` is T_TURN, S_TURN, PAULI_TURN, or for any other angle a number that is not whole.
-    A Clifford rotation always has a guard: the others are moved to the end.
+    A Clifford rotation has a guard, since the others are moved to the end. Only a finished
+    subroutine has some without.
     """
 
     axis: Pauli
@@ -78,6 +79,11 @@ class RotationForm:
     @property
     def n_outputs(self) -> int:
         return sum(self.registers)
+
+    @cached_property
+    def axes(self) -> list[Pauli]:
+        """The Pauli of each rotation and measurement."""
+        return [event.axis for event in self.events if not isinstance(event, Assignment)]
 
     @cached_property
     def t(self) -> int:

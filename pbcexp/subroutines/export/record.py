@@ -1,0 +1,78 @@
+"""For formats whose outcomes are a record, in the order of the measurements."""
+
+import math
+from collections.abc import Sequence
+
+from pbcexp.base.commutation import CommutationIndex
+from pbcexp.base.errors import PbcError
+from pbcexp.base.pauli import Pauli
+from pbcexp.rotations.form import ALWAYS, Assignment, Event, Measurement, Rotation
+from pbcexp.subroutines.export.conditions import TRUE, resolve
+from pbcexp.subroutines.subroutine import Subroutine
+from pbcexp.subroutines.weight.columns import factors_of
+
+
+def in_bit_order(events: Sequence[Event]) -> list[Event]:
+    """Move the measurements that nothing later depends on to the end, lowest bit first."""
+    first = next((at for at, e in enumerate(events) if isinstance(e, Measurement)), len(events))
+    later, touched = CommutationIndex(), set[int]()
+    kept: list[Event] = []
+    last: list[Measurement] = []
+    for event in reversed(events[first:]):
+        if isinstance(event, Assignment):
+            touched |= {event.left, event.right}
+            kept.append(event)
+            continue
+        free = event.guard == ALWAYS and not later.anticommuting(event.axis)
+        if isinstance(event, Measurement) and free and event.bit not in touched:
+            last.append(event)
+        else:
+            kept.append(event)
+        touched.add(event.guard)
+        if isinstance(event, Measurement):
+            touched.add(event.bit)
+        later.append(event.axis)
+    return [*events[:first], *reversed(kept), *sorted(last, key=lambda event: event.bit)]
+
+
+def recorded_bits(subroutine: Subroutine) -> list[int]:
+    """The circuit's classical bit for each entry of the record."""
+    n_outputs = subroutine.form.n_outputs
+    bits = resolve(in_bit_order(subroutine.form.events), n_outputs, overwrites=False).bits
+    return [bit for bit in bits if bit < n_outputs]
+
+
+def unconditioned(subroutine: Subroutine, format: str) -> list[Rotation | Measurement]:
+    """The whole subroutine as one list, for a format without conditions."""
+    form = subroutine.form
+    steps = resolve(in_bit_order(form.events), form.n_outputs, overwrites=False).steps
+    for operation, condition in steps:
+        if condition != TRUE:
+            raise refusal(format, operation, _CONDITIONED, "Use format=qpy or format=qasm.")
+    for operation, _ in steps:
+        if isinstance(operation, Measurement) and operation.bit >= form.n_outputs:
+            raise refusal(format, operation, "of a reset", "Use format=qpy, qasm or stim.")
+    return [*subroutine.basis, *(operation for operation, _ in steps), *subroutine.final]
+
+
+_CONDITIONED = "that is conditioned on a measurement (as a reset, an if or a gadget needs)"
+
+
+def refusal(format: str, operation: Rotation | Measurement, why: str, advice: str) -> PbcError:
+    return PbcError(f"format={format} cannot express the {describe(operation, 60)} {why}. {advice}")
+
+
+def describe(operation: Rotation | Measurement, longest: int | None = None) -> str:
+    pauli = "-" * operation.axis.sign + sparse(operation.axis)
+    if longest is not None and len(pauli) > longest:
+        pauli = f"{pauli[:longest]}..."
+    if isinstance(operation, Measurement):
+        return f"measurement of {pauli}"
+    names: dict[float, str] = {1: "pi/4", 2: "pi/2", 4: "pi"}
+    angle = names.get(operation.turns, f"{operation.turns * math.pi / 4:.10g}")
+    return f"rotation by {angle} about {pauli}"
+
+
+def sparse(pauli: Pauli) -> str:
+    """The factors without the sign, as in X0*Z3."""
+    return "*".join(f"{'IXZY'[letter]}{qubit}" for qubit, letter in factors_of(pauli))

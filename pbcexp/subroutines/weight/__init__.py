@@ -1,0 +1,1 @@
+"""Clifford rotations that make Paulis lighter: a basis, a cap, and any Clifford in such steps."""
