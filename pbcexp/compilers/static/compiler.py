@@ -4,11 +4,11 @@ Each function is one step of "The static compiler" in docs/method.md, and uses i
 by F. C. R. Peres, also compiles once for all shots.
 """
 
-from itertools import accumulate
+from itertools import accumulate, count
 from typing import NamedTuple
 
 from pbcexp.base.errors import PbcError
-from pbcexp.base.gf2 import combine
+from pbcexp.base.gf2 import combine, ones
 from pbcexp.base.packed_kernels import pack, words_for
 from pbcexp.base.pauli import Pauli
 from pbcexp.circuits.gate_kernels import ONE, XOR, ZERO
@@ -17,9 +17,6 @@ from pbcexp.cores.core import Core, Elimination, Matrix
 from pbcexp.cores.packed import PACKED
 from pbcexp.cores.paulis import anticommuting_earlier, multiplied_out
 from pbcexp.rotations.form import ALWAYS, PAULI_TURN, Assignment, Measurement, RotationForm
-
-GADGET, READOUT, CONDITIONED = range(3)
-"""The kinds of event: a T rotation, a measurement, and a Pauli gate under a condition."""
 
 
 class NotStatic(PbcError):
@@ -34,17 +31,15 @@ class NotStatic(PbcError):
 
 
 class Rows(NamedTuple):
-    """A row for each gadget and each readout, in the order of time."""
+    """A row for each gadget (a T rotation) and each readout (a measurement), in order of time."""
 
-    kinds: list[int]
+    is_readout: list[bool]
     P: list[Pauli]
     """The axis, on the data qubits."""
     A: Matrix
     """A[i, j] = 1 if gadget j comes before row i, and their axes anticommute."""
     B: Matrix
     """The same, for readout j."""
-    F: Matrix
-    """The same, for conditioned Pauli j."""
 
 
 class Repeat(NamedTuple):
@@ -60,40 +55,27 @@ def compile_static(form: RotationForm, core: Core = PACKED) -> StaticProgram:
     coins = find_coins(rows, form.n_qubits, core)
     M = magic_operators(rows, coins, form.n_qubits)
     repeats = find_repeats(rows, M, form.t, core)
-    return assign_parities(form, rows, coins, M, repeats)
+    return assign_parities(form, coins, M, repeats)
 
 
 def commutation_matrices(form: RotationForm, core: Core) -> Rows:
     """Step 1: which earlier events does each gadget and each readout anticommute with?"""
-    events = [event for event in form.events if not isinstance(event, Assignment)]
-    kinds = []
-    for event in events:
+    P, is_readout = [], []
+    for event in form.events:
+        if isinstance(event, Assignment):
+            continue
         if event.guard == ALWAYS:
-            kinds.append(READOUT if isinstance(event, Measurement) else GADGET)
+            P.append(event.axis)
+            is_readout.append(isinstance(event, Measurement))
         elif isinstance(event, Measurement) or event.turns != PAULI_TURN:
             raise NotStatic("a conditioned measurement, reset, or gate other than a Pauli")
-        else:
-            kinds.append(CONDITIONED)
-    axes = pack([event.axis for event in events], words_for(form.n_qubits))
-    places = [place for place, kind in enumerate(kinds) if kind != CONDITIONED]
-    row_axes = axes if len(places) == len(events) else axes.take(places, 0)
+    table = pack(P, words_for(form.n_qubits))
 
-    def against(wanted: int) -> Matrix:
-        columns = [place for place, kind in enumerate(kinds) if kind == wanted]
-        if not columns:
-            return [0] * len(places)
-        before = list(accumulate([kind == wanted for kind in kinds], initial=0))
-        return anticommuting_earlier(
-            core, row_axes, axes.take(columns, 0), [before[place] for place in places]
-        )
+    def against(is_column: list[bool]) -> Matrix:
+        before = list(accumulate(is_column, initial=0))[:-1]
+        return anticommuting_earlier(core, table, table.compress(is_column, 0), before)
 
-    return Rows(
-        [kinds[place] for place in places],
-        [events[place].axis for place in places],
-        A=against(GADGET),
-        B=against(READOUT),
-        F=against(CONDITIONED),
-    )
+    return Rows(is_readout, P, A=against([not flag for flag in is_readout]), B=against(is_readout))
 
 
 def find_coins(rows: Rows, n: int, core: Core) -> Elimination:
@@ -112,15 +94,17 @@ def magic_operators(rows: Rows, coins: Elimination, n: int) -> dict[int, Pauli]:
     qubits follow the n data qubits. The qubits that record readouts are left out: with the later
     rows on the left, their factors add no sign to a product.
     """
-    G, own_z = [], 1 << n
-    for kind, (x, z, phase), a in zip(rows.kinds, rows.P, rows.A, strict=True):
-        if kind == GADGET:
-            z, own_z = z | own_z, own_z << 1
-        G.append(Pauli(x | a << n, z, phase))
-    pivots = [G[row] for row in coins.pivots]
+    qubits = list(accumulate((not flag for flag in rows.is_readout), initial=n))
+
+    def G(row: int) -> Pauli:
+        x, z, phase = rows.P[row]
+        own = 0 if rows.is_readout[row] else 1 << qubits[row]
+        return Pauli(x | rows.A[row] << n, z | own, phase)
+
+    pivots = [G(row) for row in coins.pivots]
     M = {}
     for row, terms in coins.sums.items():
-        x, z, phase = multiplied_out(G[row], pivots, terms)
+        x, z, phase = multiplied_out(G(row), pivots, terms)
         M[row] = Pauli(x >> n, z >> n, phase)  # on the data qubits only Z is left, which gives 1
     return M
 
@@ -130,7 +114,7 @@ def find_repeats(rows: Rows, M: dict[int, Pauli], t: int, core: Core) -> dict[in
 
     Gadgets take no part, since each one's M has a Z factor that no earlier M has.
     """
-    readouts = [row for row in M if rows.kinds[row] == READOUT]
+    readouts = [row for row in M if rows.is_readout[row]]
     found = core.eliminate([M[row].x | M[row].z << t for row in readouts])
     measured = [M[readouts[index]] for index in found.pivots]
     return {
@@ -140,53 +124,84 @@ def find_repeats(rows: Rows, M: dict[int, Pauli], t: int, core: Core) -> dict[in
 
 
 def assign_parities(
-    form: RotationForm,
-    rows: Rows,
-    coins: Elimination,
-    M: dict[int, Pauli],
-    repeats: dict[int, Repeat],
+    form: RotationForm, coins: Elimination, M: dict[int, Pauli], repeats: dict[int, Repeat]
 ) -> StaticProgram:
     """Step 5: go through the events, and write each outcome as a parity of the shot's record."""
-    measurements: list[Pauli] = []
+    record, frame = _Record(coins, M, repeats), _PauliFrame(form.n_qubits)
     corrections: dict[int, Parity] = {}
     bits: dict[int, Parity | None] = {ZERO: 0, ONE: 1}
-    conditions: list[Parity] = []  # of the conditioned Paulis
-    pivot_values: list[Parity] = []  # the value of each pivot's G
-    readout_values: list[Parity] = []  # the value of each measured readout's M
-    first_coin, n_coins = 1 + len(M) - len(repeats), 0
-    nonzero_pivots = row = qubit = 0
+    rows, magic_qubits = count(), count()
     for event in form.events:
         if isinstance(event, Assignment):
             bits[event.bit] = _affine(event.code, bits.get(event.left, 0), bits.get(event.right, 0))
-            continue
-        if event.guard != ALWAYS:
+        elif event.guard != ALWAYS:
             if (condition := bits.get(event.guard, 0)) is None:
                 raise NotStatic("a condition that is not a parity of measured bits")
-            conditions.append(condition)
-            continue
-        is_readout = isinstance(event, Measurement)
-        flip = combine(rows.F[row], conditions) if conditions else 0
-        if row not in M:  # a readout tosses its coin, and a gadget's is fixed to 0
-            outcome = 1 << first_coin + n_coins if is_readout else 0
-            n_coins += is_readout
-            nonzero_pivots |= (outcome != flip) << len(pivot_values)
-            pivot_values.append(outcome ^ flip)
+            frame.apply(event.axis, condition)
+        elif isinstance(event, Measurement):
+            bits[event.bit] = record.outcome(next(rows), frame.flip(event.axis), is_readout=True)
         else:
-            if repeat := repeats.get(row):
-                value = combine(repeat.terms, readout_values) ^ repeat.sign
-            else:
-                measurements.append(M[row].unsigned())
-                value = 1 << len(measurements) | M[row].sign
-                if is_readout:
-                    readout_values.append(value)
-            outcome = value ^ flip ^ combine(coins.sums[row] & nonzero_pivots, pivot_values)
-            if not is_readout:
+            row, qubit = next(rows), next(magic_qubits)
+            outcome = record.outcome(row, frame.flip(event.axis), is_readout=False)
+            if row in M:
                 corrections[qubit] = outcome
-        if isinstance(event, Measurement):
-            bits[event.bit] = outcome
-        row, qubit = row + 1, qubit + (not is_readout)
     outputs = tuple(bits.get(bit) or 0 for bit in range(form.n_outputs))
-    return StaticProgram(form.t, tuple(measurements), corrections, n_coins, outputs, form.registers)
+    return StaticProgram(
+        form.t, tuple(record.measurements), corrections, record.n_coins, outputs, form.registers
+    )
+
+
+class _Record:
+    """A shot's record as it grows: the device's measurements, and the coins."""
+
+    def __init__(self, coins: Elimination, M: dict[int, Pauli], repeats: dict[int, Repeat]) -> None:
+        self.measurements: list[Pauli] = []
+        self.n_coins = 0
+        self._sums, self._M, self._repeats = coins.sums, M, repeats
+        self._first_coin = 1 + len(M) - len(repeats)
+        self._pivots: list[Parity] = []  # the value of each pivot's G
+        self._nonzero = 0  # a mask of those, which spares adding up zeros
+        self._readouts: list[Parity] = []  # the value of each measured readout's M
+
+    def outcome(self, row: int, flip: Parity, *, is_readout: bool) -> Parity:
+        """The next row's outcome, which is the value of its G plus `flip`."""
+        if row in self._M:
+            pivots = combine(self._sums[row] & self._nonzero, self._pivots)
+            return self._value_of_m(row, is_readout) ^ pivots ^ flip
+        coin = 0  # a gadget's coin is fixed, since both outcomes leave the same state
+        if is_readout:
+            coin, self.n_coins = 1 << self._first_coin + self.n_coins, self.n_coins + 1
+        self._nonzero |= (coin != flip) << len(self._pivots)
+        self._pivots.append(coin ^ flip)
+        return coin
+
+    def _value_of_m(self, row: int, is_readout: bool) -> Parity:
+        if repeat := self._repeats.get(row):
+            return combine(repeat.terms, self._readouts) ^ repeat.sign
+        self.measurements.append(self._M[row].unsigned())
+        value = 1 << len(self.measurements) | self._M[row].sign
+        if is_readout:
+            self._readouts.append(value)
+        return value
+
+
+class _PauliFrame:
+    """The product of the conditioned Paulis so far: for each qubit, when it has X and when Z."""
+
+    def __init__(self, n_qubits: int) -> None:
+        self._x, self._z, self._support = [0] * n_qubits, [0] * n_qubits, 0
+
+    def apply(self, pauli: Pauli, condition: Parity) -> None:
+        self._support |= pauli.support
+        for factors, parities in ((pauli.x, self._x), (pauli.z, self._z)):
+            for qubit in ones(factors):
+                parities[qubit] ^= condition
+
+    def flip(self, axis: Pauli) -> Parity:
+        """The parity under which the frame anticommutes with `axis`."""
+        if not self._support:
+            return 0
+        return combine(axis.x & self._support, self._z) ^ combine(axis.z & self._support, self._x)
 
 
 def _affine(code: int, left: Parity | None, right: Parity | None) -> Parity | None:
