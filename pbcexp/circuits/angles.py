@@ -28,8 +28,12 @@ class AngleRule:
     An angle's *slack* is how far the rounding of its printed digits may have moved it.
     """
 
-    def __init__(self, tolerance: float | None = None) -> None:
-        self.trusts_digits = tolerance is None
+    def __init__(self, tolerance: float | None = None, *, literal: bool = False) -> None:
+        self.literal = literal
+        """Take each gate by itself as it is written, with Qiskit's definitions and no helpers."""
+        self.forgone = False
+        """Whether a gate that helpers would make exact was taken literally."""
+        self.trusts_digits = tolerance is None and not literal
         self.tolerance = ANGLE_TOLERANCE if tolerance is None else max(tolerance, _ROUNDING)
         self.noise = min(self.tolerance, ANGLE_TOLERANCE)
         """A single gate is judged by this. The rest of the tolerance waits for its neighbours."""
@@ -60,6 +64,11 @@ class AngleRule:
             self._slacks.setdefault(_key(total), slack)
 
     def give_notice(self) -> None:
+        if self.forgone:
+            log.warning(
+                "synthesis.epsilon also approximates the gates with many controls. To write them "
+                f"exactly, with far fewer T gates, add angle_tolerance={ANGLE_TOLERANCE:g}."
+            )
         if not self._moved:
             return
         angle, off = max(self._moved.items(), key=lambda item: abs(item[1]))

@@ -1,14 +1,18 @@
 """Bring a gate list down to Cliffords, T gates and rotations about Z."""
 
 import logging
+import math
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any, Protocol
 
 import numpy as np
 
 from pbcexp.base import limits
-from pbcexp.base.errors import require_choice, require_fraction
+from pbcexp.base.errors import require, require_choice, require_fraction
+from pbcexp.circuits.angles import AngleRule
 from pbcexp.circuits.circuit import Circuit, GateList
+from pbcexp.circuits.exact.sums import made_exact
 from pbcexp.circuits.gate_kernels import MEASURE, RESET
 from pbcexp.circuits.synthesis import synthesise
 from pbcexp.circuits.toffoli import T_COST, expand_toffolis
@@ -33,9 +37,29 @@ class Lowering:
         require_choice("toffoli", self.toffoli, tuple(T_COST))
         if self.synthesis_epsilon is not None:
             require_fraction("synthesis.epsilon", self.synthesis_epsilon)
+        tolerance = self.angle_tolerance
+        is_number = isinstance(tolerance, Real) and not isinstance(tolerance, bool)
+        require(
+            tolerance is None or (is_number and 0 <= tolerance < math.pi / 8),
+            f"angle_tolerance={tolerance!r} is not allowed; give radians, from 0 to below pi/8.",
+        )
 
-    def apply(self, circuit: Circuit, *, measure_all: bool = True) -> Circuit:
-        """With `measure_all`, a circuit that has no measurement gets one on each qubit."""
+    def angle_rule(self) -> AngleRule:
+        """A new rule, for one circuit."""
+        # Synthesis bounds its error against the circuit as written, unless told what may move.
+        literal = self.synthesis_epsilon is not None and self.angle_tolerance is None
+        return AngleRule(self.angle_tolerance, literal=literal)
+
+    def apply(
+        self, circuit: Circuit, *, measure_all: bool = True, rule: AngleRule | None = None
+    ) -> Circuit:
+        """With `measure_all`, a circuit that has no measurement gets one on each qubit.
+
+        `rule` is the one that the circuit was read with.
+        """
+        rule = rule or self.angle_rule()
+        circuit = made_exact(circuit, rule, self.toffoli)
+        rule.give_notice()
         if measure_all and not circuit.measures:
             circuit = _all_measured(circuit)
         circuit = synthesise(expand_toffolis(circuit, self.toffoli), self.synthesis_epsilon)

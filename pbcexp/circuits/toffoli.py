@@ -8,7 +8,7 @@ import numpy as np
 from pbcexp.base import limits
 from pbcexp.base.jit import Array
 from pbcexp.circuits.circuit import Circuit, GateList
-from pbcexp.circuits.gate_kernels import CCZ, CX, CZ, MEASURE, TDG, H, S, T, X
+from pbcexp.circuits.gate_kernels import CCZ, CX, CZ, MEASURE, SDG, TDG, H, S, T, X
 
 T_COST = {"unitary": 7, "measured": 4}
 
@@ -69,15 +69,33 @@ def _seven_t(gates: GateList, a: int, b: int, c: int) -> None:
 
 def _four_t(gates: GateList, a: int, b: int, c: int, *, ancilla: int) -> None:
     """Compute a AND b into |0>, use it, and erase it by measurement (Jones, arXiv:1212.5069)."""
+    compute_and(gates, a, b, ancilla)
+    gates.add(CZ, ancilla, c)
+    erase_and(gates, a, b, ancilla, method="measured")
+
+
+def compute_and(gates: GateList, a: int, b: int, ancilla: int) -> None:
+    """Take `ancilla` from |0> to a AND b, with four T gates."""
     gates.add(H, ancilla)
     for phase, control in ((T, a), (TDG, b), (T, a), (TDG, b)):
         gates.add(phase, ancilla)
         gates.add(CX, control, ancilla)
     gates.add_each((H, S), ancilla)
-    gates.add(CZ, ancilla, c)
+
+
+def erase_and(gates: GateList, a: int, b: int, ancilla: int, *, method: str) -> None:
+    """Take `ancilla` from a AND b back to |0>: with four more T gates, or by measuring it."""
+    if method == "unitary":
+        gates.add_each((SDG, H), ancilla)
+        for phase, control in ((T, b), (TDG, a), (T, b), (TDG, a)):
+            gates.add(CX, control, ancilla)
+            gates.add(phase, ancilla)
+        gates.add(H, ancilla)
+        return
     gates.add(H, ancilla)
-    outcome = gates.scratch_bit()
+    outcome = gates.scratch_bit()  # it stays 0 if the guard skips the measurement
     gates.add(MEASURE, ancilla, outcome)
-    gates.guard = outcome
+    guard, gates.guard = gates.guard, outcome
     gates.add(CZ, a, b)
     gates.add(X, ancilla)
+    gates.guard = guard

@@ -1,16 +1,23 @@
 """`circuit=file`."""
 
+import os
+import sys
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from pbcexp.base.errors import require
+from pbcexp.formats.document import QPY_MARK, Document, read_bytes, read_stream
 from pbcexp.formats.qasm import qasm_text
+
+STANDARD_INPUT = "-"
+
+_piped: dict[str, bytes] = {}
+"""A pipe gives its bytes once, and a job, or each job of a sweep, asks for them again."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class File:
-    """An OpenQASM 2, OpenQASM 3 or QPY file."""
+    """A circuit in a file, in a pipe, or with the path `-` on standard input."""
 
     path: str | None = None
     directory: str = "."
@@ -23,21 +30,42 @@ class File:
 
     @property
     def location(self) -> Path:
-        return Path(self.directory).expanduser() / Path(str(self.path)).expanduser()
+        return Path(os.path.expanduser(self.directory), os.path.expanduser(str(self.path)))
 
-    def build(self, seed: int) -> Any:
-        from pbcexp.formats.qasm.loaders import read_circuit
-
-        circuit = read_circuit(self.location)
-        if not self.hadamards:
-            return circuit
-        prepared = circuit.copy_empty_like()
-        prepared.h(prepared.qubits)
-        return prepared.compose(circuit)
+    def build(self, seed: int) -> Document:
+        location = self.location
+        if self.path != STANDARD_INPUT and not _is_pipe(location):
+            return Document(read_bytes(location), str(location), location.parent, self.hadamards)
+        name = "standard input" if self.path == STANDARD_INPUT else str(location)
+        if name not in _piped:
+            _piped[name] = (
+                _standard_input() if self.path == STANDARD_INPUT else read_bytes(location)
+            )
+        require(
+            _piped[name],
+            f"Nothing came from {name}. Check the command that feeds it. Jobs in other processes "
+            "cannot share a pipe, so save the circuit in a file for those.",
+        )
+        return Document(_piped[name], name, Path(self.directory).expanduser(), self.hadamards)
 
     def content(self) -> bytes:
         """What the circuit depends on besides the settings: the file, and those it includes."""
-        data = qasm_text.read_bytes(self.location)
-        if data.startswith(qasm_text.QPY_MARK):
-            return data
-        return qasm_text.with_includes(qasm_text.decode(data), self.location.parent).encode()
+        document = self.build(0)
+        if document.data.startswith(QPY_MARK):
+            return document.data
+        text = qasm_text.decode(document.data)
+        if not qasm_text.is_qasm(text):  # what is a comment in OpenQASM may count elsewhere
+            return document.data
+        return qasm_text.with_includes(text, document.directory).encode()
+
+
+def _is_pipe(path: Path) -> bool:
+    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+
+
+def _standard_input() -> bytes:
+    require(
+        sys.stdin is not None and not sys.stdin.isatty(),
+        "circuit.path=- reads standard input, and nothing is piped in. Add '< my_circuit.qasm'.",
+    )
+    return read_stream(sys.stdin.buffer)

@@ -1,36 +1,75 @@
-"""From any kind of input to a lowered circuit."""
+"""From any kind of input to a lowered circuit. A text's content says which format it is in."""
 
 import os
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
-from pbcexp.base.errors import PbcError
+import numpy as np
+
+from pbcexp.base.errors import PbcError, require
 from pbcexp.circuits.angles import AngleRule
-from pbcexp.circuits.circuit import Circuit
+from pbcexp.circuits.circuit import Circuit, GateList
+from pbcexp.circuits.gate_kernels import H
 from pbcexp.circuits.lowering import Lowering
-from pbcexp.formats.qasm import qasm_text
+from pbcexp.formats.document import QPY_MARK, Document, decoded
 from pbcexp.formats.qasm.plain import read_plain
+from pbcexp.formats.qc import is_qc, read_qc
+from pbcexp.formats.refusals import Refusal
 
 
 def read(source: Any, lowering: Lowering, *, measure_all: bool = True) -> Circuit:
-    """With `measure_all`, a circuit that has no measurement gets one on each qubit."""
-    circuit = source if isinstance(source, Circuit) else None
-    if isinstance(source, str | os.PathLike) and os.path.isfile(source):
-        circuit = read_plain(qasm_text.read_bytes(Path(source)), AngleRule(1e-8))
-    if circuit is None:
-        circuit = _gate_list(source)
-    return lowering.apply(circuit, measure_all=measure_all)
+    """Read a `QuantumCircuit`, a path, a program's text or bytes, a `Document` or a gate list.
+
+    With `measure_all`, a circuit that has no measurement gets one on each qubit.
+    """
+    rule = lowering.angle_rule()
+    if isinstance(source, str | bytes | os.PathLike):
+        source = Document.of(source)
+    if isinstance(source, Document):
+        try:
+            circuit = _from_document(source, rule, lowering.toffoli)
+        except Refusal as refusal:
+            raise refusal.located(source.name) from None
+        if source.hadamards:
+            circuit = _after_hadamards(circuit)
+    else:
+        circuit = (
+            source if isinstance(source, Circuit) else _from_object(source, rule, lowering.toffoli)
+        )
+    return lowering.apply(circuit, measure_all=measure_all, rule=rule)
 
 
-def _gate_list(source: Any) -> Circuit:
-    # Qiskit is imported here because the built-in generators run without it.
+# Qiskit is imported only where it is needed: plain files and the generators run without it.
+def _from_document(document: Document, rule: AngleRule, toffoli: str) -> Circuit:
+    if (circuit := read_plain(document.data, rule)) is not None:
+        return circuit
+    if document.data.startswith(QPY_MARK):
+        from pbcexp.formats.qasm.loaders import read_qpy
+
+        return _from_object(read_qpy(document), rule, toffoli)
+    text = decoded(document.data)
+    require(text.strip(), f"{document.name} holds no program. Give an OpenQASM or QPY file.")
+    if is_qc(text):
+        return read_qc(text, toffoli)
+    from pbcexp.formats.qasm.loaders import read_qasm
+
+    return read_qasm(text, document.directory, rule, toffoli)
+
+
+def _from_object(source: Any, rule: AngleRule, toffoli: str) -> Circuit:
     from qiskit import QuantumCircuit
 
     from pbcexp.circuits.qiskit.from_qiskit import from_qiskit
-    from pbcexp.formats.qasm.loaders import read_circuit
 
-    if isinstance(source, str | os.PathLike):
-        source = read_circuit(Path(source))
     if not isinstance(source, QuantumCircuit):
-        raise PbcError(f"Give a QuantumCircuit or a file's path, not {type(source).__name__}.")
-    return from_qiskit(source)
+        raise PbcError(
+            f"Give a QuantumCircuit, a path or a program's text, not {type(source).__name__}."
+        )
+    return from_qiskit(source, rule, toffoli)
+
+
+def _after_hadamards(circuit: Circuit) -> Circuit:
+    gates = GateList()
+    for qubit in range(circuit.n_qubits - circuit.n_helpers):
+        gates.add(H, qubit)
+    return replace(circuit, ops=np.concatenate([gates.to_array(), circuit.ops]))

@@ -141,8 +141,6 @@ def test_a_circuit_without_measurement_is_measured_with_a_notice(tmp_path, caplo
         ("OPENQASM 3;\nqubit q;\nh q q;", r"circuit.qasm:3: "),
         ("OPENQASM 3;\nqubit q;\n\nnope q;", r"circuit.qasm:4: .*nope"),
         (HEADER + "qreg q[1]; rz(0.3) q[0];", r"rz\(0.3\).*synthesis.epsilon"),
-        (HEADER + "qreg q[1]; rz(0.785398) q[0];", r"rz\(0.785398\)"),
-        (HEADER + "qreg q[4]; c3x q[0],q[1],q[2],q[3];", "mcx is not Clifford"),
         (HEADER + "opaque g(a) b; qreg q[1]; g(2) q[0];", r"g\(2\) has no definition"),
         (HEADER + 'include "gone.inc";', "Cannot read gone.inc"),
         (HEADER + "gate g(a) b { rz(1/a) b; } qreg q[1]; g(0) q[0];", "divide by zero"),

@@ -10,7 +10,9 @@ import pytest
 from pbcexp.circuits.angles import AngleRule
 from pbcexp.circuits.qiskit.from_qiskit import from_qiskit
 from pbcexp.formats.qasm import plain
-from pbcexp.formats.qasm.loaders import read_circuit
+from pbcexp.formats.qasm.loaders import load_qasm2
+from pbcexp.formats.qasm.printed import with_angles_judged
+from pbcexp.formats.qasm.qasm_text import decode
 
 HEADER = '// a title\nOPENQASM 2.0;\ninclude "qelib1.inc";\n'
 ANGLES = ["pi/4", "-pi/2", "0", "3*pi/4", "pi*0.25", "0.3", "-1.25e-1", "pi/8", "(1+2)/3 - pi"]
@@ -34,12 +36,11 @@ def program(rng):
     return HEADER + rng.choice(["\n", "\r\n"]).join(lines)
 
 
-def is_plain(text, tmp_path):
+def is_plain(text):
     """Whether the scanner takes the program, once that is seen to change nothing."""
-    fast = plain.read_plain(text.encode(), AngleRule(1e-8))
+    fast = plain.read_plain(text.encode(), AngleRule())
     if fast is not None:
-        (tmp_path / "f").write_bytes(text.encode())
-        general = from_qiskit(read_circuit(tmp_path / "f"))
+        general = from_qiskit(load_qasm2(with_angles_judged(decode(text.encode()), AngleRule())[0]))
         assert np.array_equal(fast.ops, general.ops), text
         assert vars(fast) | {"ops": 0} == vars(general) | {"ops": 0}, text
     return fast is not None
@@ -50,20 +51,20 @@ def damaged(text, rng):
     return text[:at] + rng.choice(["", *SPLINTERS]) + text[at + rng.choice([0, 0, 1, 1, 4]) :]
 
 
-def test_plain_programs(tmp_path):
-    assert all(is_plain(program(random.Random(seed)), tmp_path) for seed in range(200))
+def test_plain_programs():
+    assert all(is_plain(program(random.Random(seed))) for seed in range(200))
 
 
-def test_damaged_programs(tmp_path):
+def test_damaged_programs():
     rng = random.Random(0)
-    taken = sum(is_plain(damaged(program(rng), rng), tmp_path) for _ in range(3000))
+    taken = sum(is_plain(damaged(program(rng), rng)) for _ in range(3000))
     assert 100 < taken < 1500
 
 
-@pytest.mark.parametrize("name", [*sorted(plain._SHAPES), "cu1", "ch", "rccx", "sin", "pi", "U"])
-def test_a_register_named_like_a_gate(name, tmp_path):
-    is_plain(f"{HEADER}qreg {name}[1]; h {name}[0];", tmp_path)
-    assert not is_plain(f"{HEADER}qreg {name}[1]; {name} {name}[0];", tmp_path)
+@pytest.mark.parametrize("name", [*sorted(plain._SHAPES), "ch", "rccx", "sin", "pi", "U"])
+def test_a_register_named_like_a_gate(name):
+    is_plain(f"{HEADER}qreg {name}[1]; h {name}[0];")
+    assert not is_plain(f"{HEADER}qreg {name}[1]; {name} {name}[0];")
 
 
 def test_qiskit_is_not_imported(tmp_path):

@@ -1,6 +1,5 @@
 """Lower a Qiskit circuit, by the gate table and by definitions."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,51 +9,67 @@ from qiskit import circuit as qc
 from pbcexp.base import limits
 from pbcexp.base.errors import PbcError
 from pbcexp.circuits import gate_kernels as op
-from pbcexp.circuits.circuit import Circuit, GateList
-from pbcexp.circuits.gate_table import EULER_ANGLES, SAME_GATE, SEQUENCES, add_rotation
+from pbcexp.circuits.angles import AngleRule
+from pbcexp.circuits.circuit import Circuit
+from pbcexp.circuits.exact.controls import Writer
+from pbcexp.circuits.gate_table import EULER_ANGLES, SAME_GATE, SEQUENCES, add_gate, gate_text
 from pbcexp.circuits.qiskit.conditions import Bits, Logic
 from pbcexp.circuits.qiskit.control_flow import guarded_bodies, has_measurement
-from pbcexp.circuits.qiskit.definitions import Definitions, describe
+from pbcexp.circuits.qiskit.controlled import (
+    Controller,
+    finite_angles,
+    fits_a_matrix,
+    is_modified,
+    needs_helpers,
+)
+from pbcexp.circuits.qiskit.definitions import NAMES_ARE_UNIQUE, Definitions, describe, is_standard
+from pbcexp.circuits.qiskit.recognition import OnePhase, as_one_phase, may_be_one_phase
 
+_IN_TABLE = {*SAME_GATE, *SEQUENCES, *EULER_ANGLES}
 _REFUSED = {
-    "while_loop": "A while loop has no fixed bound. Use a for loop, or repeat an if block.",
-    "break_loop": "A loop with 'break' has no fixed bound. Put its body in an if block instead.",
-    "continue_loop": "'continue' is not supported. Put the rest of the body in an if block.",
-    "store": "Classical assignment (store) is not supported. Condition on measured bits.",
+    "while_loop": "pbcexp cannot run a while loop, since it has no fixed bound. Use a for loop, "
+    "or repeat an if block.",
+    "break_loop": "pbcexp cannot read 'break' in a QuantumCircuit. Put the loop's body in an if "
+    "block, or give the circuit as OpenQASM 3.",
+    "continue_loop": "pbcexp cannot read 'continue' in a QuantumCircuit. Put the rest of the body "
+    "in an if block, or give the circuit as OpenQASM 3.",
+    "store": "pbcexp cannot read classical assignment (store) in a QuantumCircuit. Condition on "
+    "measured bits, or give the circuit as OpenQASM 3.",
 }
 
 
-def from_qiskit(circuit: QuantumCircuit) -> Circuit:
+def from_qiskit(
+    circuit: QuantumCircuit, rule: AngleRule | None = None, toffoli: str = "unitary"
+) -> Circuit:
     """Lower `circuit`. Toffolis and other angles stay, as CCZ and RZ."""
-    limits.QUBITS.check(circuit.num_qubits)
-    limits.BITS.check(circuit.num_clbits)
-    if circuit.parameters:
+    n_qubits, n_bits = circuit.num_qubits, circuit.num_clbits
+    limits.QUBITS.check(n_qubits)
+    limits.BITS.check(n_bits)
+    if circuit.num_parameters:
         names = ", ".join(parameter.name for parameter in circuit.parameters[:5])
         raise PbcError(f"The parameters {names} have no values. Call assign_parameters first.")
     # Scratch bits start after the outputs, which may turn out to be one for each qubit.
-    lowerer = _Lowerer(max(circuit.num_clbits, circuit.num_qubits), Definitions(circuit))
-    lowerer.block(circuit, range(circuit.num_qubits), range(circuit.num_clbits), "", 0)
-    gates = lowerer.gates
+    gates = Writer(n_qubits, max(n_bits, n_qubits), rule or AngleRule(), toffoli)
+    lowerer = Lowerer(gates, Definitions(by_name=circuit.metadata.get(NAMES_ARE_UNIQUE, False)))
+    lowerer.block(circuit, range(n_qubits), range(n_bits), "", 0)
     registers = tuple(register.size for register in circuit.cregs if register.size)
     if [bit for register in circuit.cregs for bit in register] != list(circuit.clbits):
-        registers = (circuit.num_clbits,)
-    limits.GATES.check(len(gates))
-    return Circuit(
-        circuit.num_qubits,
-        registers,
-        gates.n_bits,
-        gates.to_array(),
-        tuple(gates.angles),
-        measures=lowerer.measures,
-    )
+        registers = (n_bits,)
+    return gates.circuit(registers, measures=lowerer.measures)
 
 
-class _Lowerer:
-    def __init__(self, n_bits: int, definitions: Definitions) -> None:
-        self.gates = GateList(n_bits)
-        self.logic = Logic(self.gates)
+class Lowerer:
+    """Writes Qiskit's operations into a gate list."""
+
+    def __init__(self, gates: Writer, definitions: Definitions) -> None:
+        self.gates = gates
+        self.logic = Logic(gates)
         self.measures = False
         self._definitions = definitions
+        self._phases: dict[object, OnePhase | None] = {}
+
+    def gate(self, gate: Any, qubits: Sequence[int], origin: str = "", depth: int = 0) -> None:
+        self._instruction(qc.CircuitInstruction(gate), list(qubits), {}, origin, depth)
 
     def block(
         self, body: Any, qubits: Sequence[int], clbits: Sequence[int], outer: str, depth: int
@@ -76,16 +91,12 @@ class _Lowerer:
         self, instruction: Any, qubits: list[int], bits: Bits, outer: str, depth: int
     ) -> None:
         name, gates = instruction.name, self.gates
-        if instruction.is_standard_gate() and name in SEQUENCES:
-            for code, *positions in SEQUENCES[name]:
-                gates.add(code, *(qubits[position] for position in positions))
-            return
-        if instruction.is_standard_gate() and name in EULER_ANGLES:
-            origin = outer or describe(instruction)
-            angles = [float(angle) for angle in instruction.params]
-            if not all(map(math.isfinite, angles)):
-                raise PbcError(f"Gate {origin} has an angle that is not finite. Correct it.")
-            add_rotation(gates, name, angles, qubits[0], origin=origin)
+        if name in _IN_TABLE and instruction.is_standard_gate():
+            if name in EULER_ANGLES:
+                angles = finite_angles(instruction, outer or name)
+                add_gate(gates, name, angles, qubits, gates.rule, outer or gate_text(name, angles))
+            else:
+                add_gate(gates, name, (), qubits, gates.rule, "")
             return
         operation = instruction.operation
         clbits = [bits[bit] for bit in instruction.clbits]
@@ -102,7 +113,52 @@ class _Lowerer:
             for body in guarded_bodies(operation, self.logic, bits):
                 self.block(body, qubits, clbits, "", depth + 1)
         elif not isinstance(operation, qc.Barrier | qc.Delay):
-            body, size = self._definitions.look_up(operation, depth)
-            limits.GATES.check(len(gates) + size)
             origin = outer or describe(operation)
+            if is_modified(operation) and not (len(qubits) < 3 and instruction.is_standard_gate()):
+                self._modified(operation, qubits, origin, depth)
+            else:
+                self._defined(operation, qubits, clbits, origin, depth)
+
+    def _defined(
+        self, operation: Any, qubits: list[int], clbits: list[int], origin: str, depth: int
+    ) -> None:
+        gates = self.gates
+        body, size = self._definitions.look_up(operation, depth)
+        limits.GATES.check(len(gates) + size)
+        if gates.rule.literal or is_modified(operation) or not may_be_one_phase(operation, size):
             self.block(body, qubits, clbits, origin, depth + 1)
+            return
+        key, mark = self._definitions.key(operation), gates.mark()
+        if not self._phases.get(key):
+            self.block(body, qubits, clbits, origin, depth + 1)
+            if key not in self._phases and len(gates.angles) > mark.n_angles:
+                self._phases[key] = as_one_phase(operation, self._definitions)
+        if phase := self._phases.get(key):
+            gates.go_back(mark)
+            phase.write(gates, qubits, origin)
+
+    def _modified(self, gate: Any, qubits: list[int], origin: str, depth: int) -> None:
+        """Qiskit's own definition stands if it is Clifford+T, or has fewer other angles."""
+        gates, mark = self.gates, self.gates.mark()
+        defined = not needs_helpers(gate) and fits_a_matrix(gate)
+        if gates.rule.literal and fits_a_matrix(gate):
+            gates.rule.forgone |= not defined
+            self._defined(gate, qubits, [], origin, depth)
+            return
+        if defined:
+            self._defined(gate, qubits, [], origin, depth)
+            if len(gates.angles) == mark.n_angles and gates.mark().n_ands == mark.n_ands:
+                return
+            n_angles = len(gates.angles)
+            gates.go_back(mark)
+
+        def plainly(standard: Any, wires: Sequence[int]) -> None:
+            if is_standard(standard):
+                self.gate(standard, wires, origin, depth + 1)
+            else:
+                self._defined(standard, list(wires), [], origin, depth + 1)
+
+        Controller(gates, self._definitions, plainly, origin).add(gate, [], qubits, 1, depth)
+        if defined and len(gates.angles) > n_angles:
+            gates.go_back(mark)
+            self._defined(gate, qubits, [], origin, depth)

@@ -1,6 +1,5 @@
-"""Read OpenQASM 2, OpenQASM 3 and QPY with Qiskit's loaders. The content decides which."""
+"""Choose the reader of an OpenQASM text, and call Qiskit's loaders of OpenQASM 2 and QPY."""
 
-import contextlib
 import io
 import re
 from functools import cache
@@ -10,33 +9,68 @@ from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from pbcexp.base.errors import PbcError, require
+from pbcexp.circuits.angles import AngleRule
+from pbcexp.circuits.circuit import Circuit
 from pbcexp.circuits.qiskit.definitions import NAMES_ARE_UNIQUE
-from pbcexp.formats.qasm import qasm_text
+from pbcexp.circuits.qiskit.from_qiskit import from_qiskit
+from pbcexp.formats.document import Document
+from pbcexp.formats.qasm import qasm_text, repairs
+from pbcexp.formats.qasm.printed import with_angles_judged
+from pbcexp.formats.refusals import Lacking, Mistake, Refusal
 
-_VERSION = re.compile(r"\s*OPENQASM\s+(\d+)")
+_VERSION = re.compile(r"\s*OPENQASM\s+(\d{1,9})")
 _ONLY_IN_QASM3 = re.compile(r"stdgates\.inc|\bqubit\b|\$\d")
 _HUGE_INDEX = re.compile(r"\[\s*\d{19}")
-_POSITION = re.compile(r"(?:<input>:|line |L)?(\d+)[,:]C?\d+:?\s*")
+_POSITION = re.compile(r"(?:<input>:(\d+),\d+:\s*)?(.*)")
 _BEYOND_LEGACY = "cs csdg ccz iswap dcx ecr r ryy rzx xx_plus_yy xx_minus_yy"
 
+_SHORT = 100_000  # characters that the reference parser reads within seconds
+_MAY_BE_A_DIALECT = re.compile(r"capital|not defined|already defined|\.inc|=")
 
-def read_circuit(path: Path) -> QuantumCircuit:
-    path = path.expanduser()
-    data = qasm_text.read_bytes(path)
-    if data.startswith(qasm_text.QPY_MARK):
-        return _read_qpy(data, path)
-    text = qasm_text.with_includes(qasm_text.decode(data), path.parent)
-    require(text.strip(), f"{path} holds no program. Give an OpenQASM or QPY file.")
+
+def read_qasm(text: str, directory: Path, rule: AngleRule, toffoli: str) -> Circuit:
+    text = qasm_text.with_includes(qasm_text.without_comments(text), directory)
+    if not text.strip():
+        raise Mistake("it holds no program", "Give an OpenQASM or QPY file.")
+    text = repairs.without_pragmas(text)
+    stated = _VERSION.match(text)
+    version = int(stated[1]) if stated else 3 if _ONLY_IN_QASM3.search(text) else 2
+    if version not in (2, 3):
+        raise Lacking(f"OpenQASM {version}", "Export the circuit as OpenQASM 2 or 3.")
+    if version == 3:
+        return _by_tree(text, 3, rule, toffoli)
+
+    # Qiskit's loader is far faster than the reference parser, but knows only the strict grammar.
     qasm_text.check_limits(text)
-    version = _VERSION.match(text)
-    is_qasm3 = version[1] == "3" if version else _ONLY_IN_QASM3.search(text)
-    return _read_qasm3(text, path) if is_qasm3 else _read_qasm2(text, path)
+    judged, all_judged = with_angles_judged(text, rule)
+    try:
+        circuit = from_qiskit(load_qasm2(judged), rule, toffoli)
+    except Mistake as strict:
+        line = text.split("\n")[(strict.line or 1) - 1]
+        if len(text) > _SHORT and not _MAY_BE_A_DIALECT.search(strict.cause + line):
+            raise
+        try:
+            return _by_tree(text, 2, rule, toffoli)
+        except Mistake as lenient:
+            # The reader that got further has found the real mistake.
+            raise strict if (lenient.line or 0) < (strict.line or 0) else lenient from None
+    if all_judged or not circuit.angles or len(text) > _SHORT:
+        return circuit
+    try:
+        return _by_tree(text, 2, rule, toffoli)
+    except Refusal:
+        return circuit
 
 
-def _read_qasm2(text: str, path: Path) -> QuantumCircuit:
+def _by_tree(text: str, version: int, rule: AngleRule, toffoli: str) -> Circuit:
+    from pbcexp.formats.qasm.tree.statements import run  # the parser is slow to import
+
+    return run(repairs.in_todays_grammar(text, version), version, rule, toffoli)
+
+
+def load_qasm2(text: str) -> QuantumCircuit:
     if huge := _HUGE_INDEX.search(text):  # Qiskit's parser would crash on it
-        line = text.count("\n", 0, huge.start()) + 1
-        raise _syntax_error(path, f"{line},0: an index is out of range")
+        raise Mistake("an index is out of range", line=qasm_text.line_of(huge))
     # A name that the file declares is the file's own, even if Qiskit has a gate of that name.
     declared = qasm_text.declarations(text)
     extra = [
@@ -45,11 +79,13 @@ def _read_qasm2(text: str, path: Path) -> QuantumCircuit:
         if declared.get(gate.name, "opaque") == "opaque" and gate.name in text
     ]
     try:
-        circuit = qasm2.loads(text, custom_instructions=extra)
-        circuit.metadata[NAMES_ARE_UNIQUE] = True
-        return circuit
+        circuit = qasm2.loads(text, include_path=(), custom_instructions=extra)
     except (qasm2.QASM2ParseError, RecursionError) as error:
-        raise _syntax_error(path, getattr(error, "message", str(error))) from None
+        message = _POSITION.match(getattr(error, "message", str(error)))
+        assert message is not None
+        raise Mistake(message[2][:300], line=int(message[1] or 0)) from None
+    circuit.metadata[NAMES_ARE_UNIQUE] = True
+    return circuit
 
 
 @cache
@@ -67,30 +103,12 @@ def _gates_beyond_qelib() -> list[qasm2.CustomInstruction]:
     return gates
 
 
-def _read_qasm3(text: str, path: Path) -> QuantumCircuit:
-    from qiskit import qasm3
-
-    complaints = io.StringIO()  # the parser prints what it finds, and raises an empty error
-    try:
-        with contextlib.redirect_stderr(complaints):
-            return qasm3.loads(text)
-    except Exception as error:
-        cause = complaints.getvalue().strip() or getattr(error, "message", str(error))
-        raise _syntax_error(path, cause or _offending_token(error)) from None
-
-
-def _offending_token(error: BaseException) -> str:
-    for detail in getattr(error.__cause__, "args", ()):
-        if token := getattr(detail, "offendingToken", None):
-            return f"{token.line},{token.column}: unexpected '{token.text}'"
-    return "not valid OpenQASM 3"
-
-
-def _read_qpy(data: bytes, path: Path) -> QuantumCircuit:
+def read_qpy(document: Document) -> QuantumCircuit:
     from qiskit import qpy
 
+    path = document.name
     try:
-        circuits = qpy.load(io.BytesIO(data))
+        circuits = qpy.load(io.BytesIO(document.data))
     except BaseException as error:
         if isinstance(error, KeyboardInterrupt | SystemExit):
             raise
@@ -99,13 +117,3 @@ def _read_qpy(data: bytes, path: Path) -> QuantumCircuit:
         ) from None
     require(len(circuits) == 1, f"{path} holds {len(circuits)} circuits. Save one in each file.")
     return circuits[0]
-
-
-def _syntax_error(path: Path, message: str) -> PbcError:
-    message = message.splitlines()[0][:300]
-    position = _POSITION.match(message)
-    if position is None:
-        return PbcError(f"{path}: {message}. Correct the file.")
-    return PbcError(
-        f"{path}:{position[1]}: {message[position.end() :]}. Correct line {position[1]}."
-    )

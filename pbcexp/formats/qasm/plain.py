@@ -38,11 +38,21 @@ _DEFINED: dict[str, Callable[..., Steps]] = {
     "cswap": lambda: (("cx", (), (2, 1)), ("ccx", (), (0, 1, 2)), ("cx", (), (2, 1))),
     "rzz": lambda angle: (_CX, ("rz", (angle,), (1,)), _CX),
     "rxx": lambda angle: (*_HH, _CX, ("rz", (angle,), (1,)), _CX, *_HH[::-1]),
+    "cp": lambda angle: (
+        ("p", (angle / 2,), (0,)),
+        _CX,
+        ("p", (-angle / 2,), (1,)),
+        _CX,
+        ("p", (angle / 2,), (1,)),
+    ),
     "crz": lambda angle: (("rz", (angle / 2,), (1,)), _CX, ("rz", (-angle / 2,), (1,)), _CX),
 }
+_DEFINED["cu1"] = _DEFINED["cp"]
 # name -> how many angles and qubits it takes
 _SHAPES = dict.fromkeys(SAME_GATE.keys() | SEQUENCES.keys() - {"id", "global_phase"}, (0, 1))
-_SHAPES |= dict.fromkeys(EULER_ANGLES, (1, 1)) | dict.fromkeys(("rzz", "rxx", "crz"), (1, 2))
+_SHAPES |= dict.fromkeys(EULER_ANGLES, (1, 1)) | dict.fromkeys(
+    ("rzz", "rxx", "crz", "cp", "cu1"), (1, 2)
+)
 _SHAPES |= dict.fromkeys(("cx", "cy", "cz", "swap"), (0, 2))
 _SHAPES |= dict.fromkeys(("ccx", "ccz", "cswap"), (0, 3))
 _SHAPES |= {"r": (2, 1), "u2": (2, 1), "u3": (3, 1), "u": (3, 1), "id": (0, 1)}

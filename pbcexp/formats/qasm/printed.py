@@ -5,6 +5,7 @@ import math
 import operator
 import re
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from pbcexp.circuits.angles import AngleRule
@@ -15,6 +16,8 @@ LEAST_DIGITS = 5
 _DECIMAL = r"(?:(?:0|[1-9][0-9]*+)(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]{1,3})?"
 _NUMBER = re.compile(f"-?{_DECIMAL}")
 _ARITHMETIC = re.compile(rf"(?:(?:{_DECIMAL}|pi)(?![\w.])|[-+ (),]|[*/](?![*/])){{1,150}}+")
+_LONG_DECIMAL = re.compile(r"[1-9](?:\.?[0-9]){4}")
+_ARGUMENTS = re.compile(r"\((?:[^();]++|\((?:[^();]++|\([^();]*+\))*+\))*+\)")
 _OPERATORS = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -68,6 +71,25 @@ def plain_angles(arguments: str, rule: AngleRule) -> list[float] | None:
     if not all(abs(angle) < 1e300 for angle, _ in angles):
         return None
     return [rule.printed(*angle) for angle in angles]
+
+
+def with_angles_judged(text: str, rule: AngleRule) -> tuple[str, bool]:
+    """OpenQASM 2 with each rounded multiple of pi/4 in full, and whether none can be left."""
+    if not rule.trusts_digits or not _LONG_DECIMAL.search(text):
+        return text, True
+    all_judged = True
+
+    @cache
+    def judged(argument: str) -> str:
+        nonlocal all_judged
+        if not any(slack_of(n) > rule.noise / 100 for n in _NUMBER.findall(argument)):
+            return argument
+        angles = plain_angles(" ".join(argument.split()), rule)
+        all_judged &= angles is not None
+        return repr(angles[0]) + "\n" * argument.count("\n") if angles else argument
+
+    text = _ARGUMENTS.sub(lambda m: f"({','.join(map(judged, m[0][1:-1].split(',')))})", text)
+    return text, all_judged
 
 
 def _value(node: Any, source: str) -> Printed:

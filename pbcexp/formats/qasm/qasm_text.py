@@ -1,71 +1,74 @@
-"""OpenQASM as text: decode it, and size it up before a parser takes memory for it."""
+"""OpenQASM as text: drop comments, include files, and size it up before a parser takes memory."""
 
-import codecs
+import os
 import re
 from collections import Counter
 from pathlib import Path
 
 from pbcexp.base import limits
-from pbcexp.base.errors import PbcError
+from pbcexp.formats.document import decoded, read_bytes
 
-QPY_MARK = b"QISKIT"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+STANDARD_INCLUDES = "qelib1.inc", "stdgates.inc"
+VENDOR_INCLUDES = "hqslib1.inc", "hqslib1_dev.inc", "braket_gates.inc"
+PRAGMA = re.compile(
+    r"(?:#[ \t]*pragma|(?<![^\s;{}])pragma(?=[ \t]+[a-zA-Z][\w.]*+[^[,;]))([^\n\f]*)\f?"
 )
+"""It ends with its line, or with the form feed that stands for the end of an included line."""
+
 _STRING_OR_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
-_INCLUDE = re.compile(r'include\s*"([^"\n]*)"\s*;')
-_DEFINITION = re.compile(r"gate(?<!\wgate)\s+(\w+)[^{};]*\{([^{}]*)\}")
+_INCLUDE = re.compile(r"""include\s*("[^"\n]*"|'[^'\n]*')\s*;""")
+_DEFINITION = re.compile(r"gate(?<!\wgate)\s+(\w++)[^{};]*+\{([^{}]*+)\}")
 _DECLARATION = re.compile(r"(gate|opaque|qreg|creg)\s+(\w+)")
-_QUBITS = re.compile(r"q(?<!\wq)(?:reg\s+\w+|ubit)\s*\[([^\]]*)\]")
-_BITS = (re.compile(r"creg\s+\w+\s*\[([^\]]*)\]"), re.compile(r"bit(?<!\wbit)\s*\[([^\]]*)\]"))
-_CALL = re.compile(r"(?:^|[;@{})])\s*([^\W\d]\w*)")
-_BUILT_IN_INCLUDES = ("qelib1.inc", "stdgates.inc")
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        limits.FILE_BYTES.check(path.stat().st_size)
-        with path.open("rb") as stream:
-            data = bytearray()
-            while chunk := stream.read(1 << 20):  # a pipe has no size to check beforehand
-                data += chunk
-                limits.FILE_BYTES.check(len(data))
-        return bytes(data)
-    except OSError as error:
-        raise PbcError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+_REGISTER = re.compile(r"([qc])reg\s+(\w+)\s*\[\s*(\d{1,100})")
+_CALL = re.compile(r"(?:^|[;{})])\s*([^\W\d]\w*)")
+_QASM = re.compile(r"\b(?:OPENQASM|include|qreg|qubit)\b|\$\d")
 
 
 def decode(data: bytes) -> str:
+    return without_comments(decoded(data))
+
+
+def without_comments(text: str) -> str:
     """The program without its comments, with every line still at its number."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 0 in data[:64]:  # UTF-16 without a mark
-        encoding = "utf-16-be" if data[:64:2].count(0) > data[1:64:2].count(0) else "utf-16-le"
-    # A legacy code page can differ from UTF-8 only in comments, so its bytes need no meaning.
-    text = data.decode(encoding, errors="replace").rstrip("\x1a")
-    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
-    text = text.replace("\ufeff", "")
-    if "/" not in text:
+    if "//" not in text and "/*" not in text:
         return text
-    return _STRING_OR_COMMENT.sub(lambda m: m[1] or " " + "\n" * m[0].count("\n"), text)
+    return _STRING_OR_COMMENT.sub(lambda m: m[1] or blank(m), text)
+
+
+def blank(match: re.Match[str]) -> str:
+    """What replaces a match without moving any line."""
+    return " " + "\n" * match[0].count("\n")
+
+
+def line_of(match: re.Match[str]) -> int:
+    return match.string.count("\n", 0, match.start()) + 1
+
+
+def is_qasm(text: str) -> bool:
+    return _QASM.search(text) is not None
 
 
 def with_includes(text: str, directory: Path, depth: int = 0) -> str:
     """Put each of the user's include files in place, on the line that includes it."""
     limits.NESTING.check(depth)
+    size = len(text)
 
     def content(match: re.Match[str]) -> str:
-        if match[1] in _BUILT_IN_INCLUDES:
+        nonlocal size
+        name = match[1][1:-1]
+        path = directory / name if os.path.exists(directory / name) else Path(name)
+        if name in STANDARD_INCLUDES or (name in VENDOR_INCLUDES and not os.path.exists(path)):
             return match[0]
-        path = directory / match[1]
-        included = decode(read_bytes(path if path.exists() else Path(match[1])))
-        return with_includes(included, directory, depth + 1).replace("\n", " ")
+        included = decode(read_bytes(path))
+        if name in VENDOR_INCLUDES and "opaque U1q" in included:  # the vendor's own copy
+            return match[0]
+        included = with_includes(included, directory, depth + 1)
+        included = PRAGMA.sub(lambda pragma: f"#pragma{pragma[1]}\f", included).replace("\n", " ")
+        size += len(included)
+        limits.FILE_BYTES.check(size)
+        return included + blank(match)[1:]
 
-    text = _INCLUDE.sub(content, text)
-    limits.FILE_BYTES.check(len(text))
-    return text
+    return _INCLUDE.sub(content, text)
 
 
 def declarations(text: str) -> dict[str, str]:
@@ -74,9 +77,11 @@ def declarations(text: str) -> dict[str, str]:
 
 
 def check_limits(text: str) -> None:
-    widths = _widths(_QUBITS, text)
-    limits.QUBITS.check(sum(widths))
-    limits.BITS.check(sum(width for pattern in _BITS for width in _widths(pattern, text)))
+    """For OpenQASM 2, since Qiskit's loader has no limits of its own."""
+    registers = _REGISTER.findall(text)
+    widths = [(name, int(size)) for kind, name, size in registers if kind == "q"]
+    limits.QUBITS.check(sum(width for _, width in widths))
+    limits.BITS.check(sum(int(size) for kind, _, size in registers if kind == "c"))
     sizes: dict[str, int] = {}
     depths: dict[str, int] = {}
     for name, body in _DEFINITION.findall(text):
@@ -86,8 +91,9 @@ def check_limits(text: str) -> None:
         sizes[name] = max(1, _size(body, calls, sizes))
     main = _DEFINITION.sub("", text) if sizes else text
     limits.GATES.check(_size(main, _calls(main, sizes), sizes))
-    if main.count(";") * max(widths, default=1) > limits.GATES.most:
-        _check_broadcasts(main, sizes)
+    widest = max((width for _, width in widths), default=1)
+    if main.count(";") * widest * max(sizes.values(), default=1) > limits.GATES.most:
+        _check_broadcasts(main, dict(widths), sizes)
 
 
 def _calls(code: str, sizes: dict[str, int]) -> Counter[str]:
@@ -98,27 +104,11 @@ def _size(code: str, calls: Counter[str], sizes: dict[str, int]) -> int:
     return code.count(";") + sum(count * (sizes[name] - 1) for name, count in calls.items())
 
 
-def _check_broadcasts(main: str, sizes: dict[str, int]) -> None:
+def _check_broadcasts(main: str, widths: dict[str, int], sizes: dict[str, int]) -> None:
     """A gate on a whole register counts once for each of its qubits."""
-    widths = {name: int(n) for name, n in re.findall(r"qreg\s+(\w+)\s*\[\s*(\d+)", main)}
-    widths |= {name: int(n) for n, name in re.findall(r"qubit\s*\[\s*(\d+)\s*\]\s*(\w+)", main)}
     total = 0
     for statement, count in Counter(main.split(";")).items():
         words = re.findall(r"\b\w+\b(?!\s*\[)", statement)
         width = max((widths.get(word, 1) for word in words), default=1)
         total += count * width * max((sizes.get(word, 1) for word in words), default=1)
     limits.GATES.check(total)
-
-
-def _widths(pattern: re.Pattern[str], text: str) -> list[int]:
-    """The sizes of registers. OpenQASM 3 allows sums and products, which get an upper bound."""
-    widths = []
-    for size in pattern.findall(text):
-        if not re.fullmatch(r"[\d_\s+*/()-]*", size) or "**" in size or len(size) > 100:
-            raise PbcError(f"The register size [{size[:30]}] is not plain. Write it as a number.")
-        numbers = [int(number.replace("_", "")) for number in re.findall(r"\d[\d_]*", size)]
-        width = numbers[0] if numbers else 0
-        for number in numbers[1:]:
-            width = max(width * number if "*" in size else 0, width + number)
-        widths.append(width)
-    return widths

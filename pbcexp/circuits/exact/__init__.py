@@ -1,0 +1,1 @@
+"""Exact Clifford+T forms of gates that would otherwise need other angles."""

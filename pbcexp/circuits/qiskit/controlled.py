@@ -1,0 +1,179 @@
+"""Qiskit's controlled, inverted and repeated gates, lowered with helper qubits.
+
+Qiskit defines them without helpers, which takes ever finer angles as the controls grow in number.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from qiskit import circuit as qc
+from qiskit.circuit import library
+
+from pbcexp.base import limits
+from pbcexp.base.errors import PbcError, require
+from pbcexp.circuits.angles import multiple_of_quarter_pi
+from pbcexp.circuits.exact.controls import Writer
+from pbcexp.circuits.gate_kernels import CX, SDG, H, S, X
+from pbcexp.circuits.qiskit.definitions import MOST_MATRIX_QUBITS, Definitions, is_standard
+
+_PHASES = {"z": 4, "s": 2, "sdg": -2, "t": 1, "tdg": -1, "x": 4, "sx": 2, "sxdg": -2, "y": 4}
+
+
+def is_modified(gate: Any) -> bool:
+    """Whether `gate` is no more than a base gate with controls, an inverse or a power."""
+    if isinstance(gate, qc.ControlledGate):
+        base = gate.base_gate
+        return (
+            gate.num_ctrl_qubits + base.num_qubits == gate.num_qubits
+            and len(gate.params) == len(base.params)  # cu has a phase that its base lacks
+        )
+    return isinstance(gate, qc.AnnotatedOperation)
+
+
+def peeled(gate: Any) -> tuple[Any, Any]:
+    """A modified gate as its outermost modifier, or None, and the gate that this acts on."""
+    if isinstance(gate, qc.ControlledGate):
+        return qc.ControlModifier(gate.num_ctrl_qubits, gate.ctrl_state), gate.base_gate
+    *inner, outer = gate.modifiers or [None]
+    return outer, qc.AnnotatedOperation(gate.base_op, inner) if inner else gate.base_op
+
+
+def needs_helpers(gate: Any) -> bool:
+    """Whether it is plain that `gate` has no Clifford+T form on its own qubits."""
+    n_qubits = gate.num_qubits
+    while is_modified(gate):
+        modifier, gate = peeled(gate)
+        if isinstance(modifier, qc.PowerModifier):
+            return False
+    angle = _phase(gate)
+    return n_qubits > 3 and angle is not None and multiple_of_quarter_pi(angle) != 0
+
+
+def fits_a_matrix(gate: Any) -> bool:
+    """False for a power that Qiskit would take by way of too large a matrix."""
+    while isinstance(gate, qc.AnnotatedOperation):
+        modifier, gate = peeled(gate)
+        if isinstance(modifier, qc.PowerModifier) and gate.num_qubits > MOST_MATRIX_QUBITS:
+            return False
+    return True
+
+
+def _phase(gate: Any) -> float | None:
+    """The angle of a gate that is a phase gate in the Z, X or Y basis."""
+    if not is_standard(gate):
+        return None
+    if gate.name in ("p", "u1"):
+        return finite_angles(gate, gate.name)[0]
+    return _PHASES[gate.name] * math.pi / 4 if gate.name in _PHASES else None
+
+
+def finite_angles(gate: Any, origin: str) -> list[float]:
+    angles = [float(angle) for angle in gate.params]
+    if not all(map(math.isfinite, angles)):
+        raise PbcError(f"Gate {origin} has an angle that is not finite. Correct it.")
+    return angles
+
+
+class Controller:
+    """Lowers one modified gate. `plainly` lowers a standard gate by its own definition."""
+
+    def __init__(
+        self,
+        gates: Writer,
+        definitions: Definitions,
+        plainly: Callable[[Any, Sequence[int]], None],
+        origin: str,
+    ) -> None:
+        self._gates, self._definitions = gates, definitions
+        self._plainly, self._origin = plainly, origin
+
+    def add(
+        self, gate: Any, controls: Sequence[int], qubits: Sequence[int], sign: int, depth: int
+    ) -> None:
+        """Apply `gate`, or its inverse if `sign` is -1, where all of `controls` are 1."""
+        limits.NESTING.check(depth)
+        gates = self._gates
+        if is_modified(gate):
+            self._modified(*peeled(gate), controls, qubits, sign, depth)
+        elif isinstance(gate, library.GlobalPhaseGate):
+            gates.phase(controls, sign * finite_angles(gate, self._origin)[0], self._origin)
+        elif (angle := _phase(gate)) is not None:
+            self._phase_gate(gate.name, sign * angle, controls, qubits[0])
+        elif isinstance(gate, library.SwapGate):
+            gates.add(CX, qubits[1], qubits[0])
+            gates.flip([*controls, qubits[0]], qubits[1])
+            gates.add(CX, qubits[1], qubits[0])
+        elif is_standard(gate) and gate.num_qubits == 1:
+            gate = gate if sign > 0 else gate.inverse()
+            with gates.conjunction(controls, most=1) as control:
+                controlled = gate.control(1, annotated=False) if control else gate
+                self._plainly(controlled, [*control, *qubits])
+        elif not isinstance(gate, qc.Barrier | qc.Delay):
+            body, size = self._definitions.look_up(gate, depth)
+            limits.GATES.check(len(gates) + size)
+            wire = dict(zip(body.qubits, qubits, strict=True))
+            with gates.conjunction(controls, most=1) as control:
+                gates.phase(control, sign * float(body.global_phase), self._origin)
+                for inner in body.data[::sign]:
+                    wires = [wire[qubit] for qubit in inner.qubits]
+                    self.add(inner.operation, control, wires, sign, depth + 1)
+
+    def _phase_gate(self, name: str, angle: float, controls: Sequence[int], target: int) -> None:
+        gates = self._gates
+        if name in ("x", "y"):
+            gates.add_each([SDG] * (name == "y"), target)
+            gates.flip(controls, target)
+            gates.add_each([S] * (name == "y"), target)
+        else:
+            gates.add_each([H] * name.startswith("sx"), target)
+            gates.phase([*controls, target], angle, self._origin)
+            gates.add_each([H] * name.startswith("sx"), target)
+
+    def _modified(
+        self,
+        modifier: Any,
+        base: Any,
+        controls: Sequence[int],
+        qubits: Sequence[int],
+        sign: int,
+        depth: int,
+    ) -> None:
+        if isinstance(modifier, qc.ControlModifier):
+            n, state = modifier.num_ctrl_qubits, modifier.ctrl_state
+            negated = [qubit for i, qubit in enumerate(qubits[:n]) if not state >> i & 1]
+            for qubit in negated:
+                self._gates.add(X, qubit)
+            self.add(base, [*controls, *qubits[:n]], qubits[n:], sign, depth)
+            for qubit in negated:
+                self._gates.add(X, qubit)
+        elif isinstance(modifier, qc.PowerModifier):
+            self._power(base, modifier.power, controls, qubits, sign, depth + 1)
+        else:
+            self.add(base, controls, qubits, -sign if modifier else sign, depth)
+
+    def _power(
+        self,
+        base: Any,
+        power: float,
+        controls: Sequence[int],
+        qubits: Sequence[int],
+        sign: int,
+        depth: int,
+    ) -> None:
+        if (angle := _phase(base)) is not None and base.name != "y":
+            name = "sx" if "x" in base.name else "p"
+            self._phase_gate(name, sign * power * angle, controls, qubits[0])
+        elif power % 1 == 0 and not (is_standard(base) and base.num_qubits < 2):
+            before = len(self._gates)
+            for turn in range(int(abs(power))):
+                self.add(base, controls, qubits, sign if power > 0 else -sign, depth)
+                if not turn:
+                    limits.GATES.check(before + abs(power) * max(1, len(self._gates) - before))
+        else:
+            require(
+                base.num_qubits <= MOST_MATRIX_QUBITS,
+                f"pbcexp cannot take a fractional power of a gate on more than "
+                f"{MOST_MATRIX_QUBITS} qubits, as in {self._origin}. Write it in standard gates.",
+            )
+            self.add(self._definitions.power(base, power), controls, qubits, sign, depth)
