@@ -1,4 +1,4 @@
-# An OpenQASM 2, OpenQASM 3 or QPY file.
+# A file of OpenQASM 2 or 3, QPY, .qc, Stim or NWQEC text. The path may be a pipe, or - for stdin.
 _target_: pbcexp.formats.file.File
 path: null
 directory: .

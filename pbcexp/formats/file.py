@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pbcexp.base.errors import require
-from pbcexp.formats.document import QPY_MARK, Document, read_bytes, read_stream
+from pbcexp.formats.document import QPY_MARK, Document, decoded, read_bytes, read_stream
 from pbcexp.formats.qasm import qasm_text
+from pbcexp.formats.qc import is_qc
+from pbcexp.formats.stim.reader import is_stim
 
 STANDARD_INPUT = "-"
 
@@ -53,10 +55,12 @@ class File:
         document = self.build(0)
         if document.data.startswith(QPY_MARK):
             return document.data
-        text = qasm_text.decode(document.data)
-        if not qasm_text.is_qasm(text):  # what is a comment in OpenQASM may count elsewhere
+        text = decoded(document.data)
+        if is_qc(text) or is_stim(text):  # what is a comment in OpenQASM may count elsewhere
             return document.data
-        return qasm_text.with_includes(text, document.directory).encode()
+        return qasm_text.with_includes(
+            qasm_text.without_comments(text), document.directory
+        ).encode()
 
 
 def _is_pipe(path: Path) -> bool:

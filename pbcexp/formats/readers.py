@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,12 @@ from pbcexp.circuits.circuit import Circuit, GateList
 from pbcexp.circuits.gate_kernels import H
 from pbcexp.circuits.lowering import Lowering
 from pbcexp.formats.document import QPY_MARK, Document, decoded
+from pbcexp.formats.nwqec import is_nwqec, read_nwqec
 from pbcexp.formats.qasm.plain import read_plain
+from pbcexp.formats.qasm.qasm_text import without_comments
 from pbcexp.formats.qc import is_qc, read_qc
 from pbcexp.formats.refusals import Refusal
+from pbcexp.formats.stim.reader import is_stim, read_stim
 
 
 def read(source: Any, lowering: Lowering, *, measure_all: bool = True) -> Circuit:
@@ -51,9 +55,14 @@ def _from_document(document: Document, rule: AngleRule, toffoli: str) -> Circuit
     require(text.strip(), f"{document.name} holds no program. Give an OpenQASM or QPY file.")
     if is_qc(text):
         return read_qc(text, toffoli)
+    if is_stim(text):
+        return read_stim(text, Path(document.name), rule)
+    code = without_comments(text)
+    if is_nwqec(code):
+        return read_nwqec(code, Path(document.name))
     from pbcexp.formats.qasm.loaders import read_qasm
 
-    return read_qasm(text, document.directory, rule, toffoli)
+    return read_qasm(code, document.directory, rule, toffoli)
 
 
 def _from_object(source: Any, rule: AngleRule, toffoli: str) -> Circuit:

@@ -10,6 +10,8 @@ from pbcexp.base.errors import PbcError
 from pbcexp.circuits.gate_kernels import ALWAYS, ONE, XOR, ZERO
 from pbcexp.circuits.qiskit.conditions import Bits, Logic
 
+_MEASUREMENTS = "measure", "pauli_product_measurement"
+
 
 def guarded_bodies(operation: Any, logic: Logic, bits: Bits) -> Iterator[Any]:
     """Yield each body that may run, while the gate list's guard is set for it."""
@@ -41,7 +43,7 @@ def guarded_bodies(operation: Any, logic: Logic, bits: Bits) -> Iterator[Any]:
 
 def has_measurement(operation: Any) -> bool:
     return any(
-        has_measurement(inner.operation) if inner.is_control_flow() else inner.name == "measure"
+        has_measurement(inner.operation) if inner.is_control_flow() else inner.name in _MEASUREMENTS
         for body in operation.blocks
         for inner in body.data
     )

@@ -23,6 +23,7 @@ from pbcexp.circuits.qiskit.controlled import (
     needs_helpers,
 )
 from pbcexp.circuits.qiskit.definitions import NAMES_ARE_UNIQUE, Definitions, describe, is_standard
+from pbcexp.circuits.qiskit.pauli_gates import add_pauli_gate
 from pbcexp.circuits.qiskit.recognition import OnePhase, as_one_phase, may_be_one_phase
 
 _IN_TABLE = {*SAME_GATE, *SEQUENCES, *EULER_ANGLES}
@@ -114,7 +115,12 @@ class Lowerer:
                 self.block(body, qubits, clbits, "", depth + 1)
         elif not isinstance(operation, qc.Barrier | qc.Delay):
             origin = outer or describe(operation)
-            if is_modified(operation) and not (len(qubits) < 3 and instruction.is_standard_gate()):
+            if add_pauli_gate(gates, operation, qubits, clbits, gates.rule, origin):
+                self.logic.written.update(clbits)
+                self.measures |= bool(clbits)
+            elif is_modified(operation) and not (
+                len(qubits) < 3 and instruction.is_standard_gate()
+            ):
                 self._modified(operation, qubits, origin, depth)
             else:
                 self._defined(operation, qubits, clbits, origin, depth)

@@ -29,7 +29,8 @@ _MAY_BE_A_DIALECT = re.compile(r"capital|not defined|already defined|\.inc|=")
 
 
 def read_qasm(text: str, directory: Path, rule: AngleRule, toffoli: str) -> Circuit:
-    text = qasm_text.with_includes(qasm_text.without_comments(text), directory)
+    """`text` has no comments."""
+    text = qasm_text.with_includes(text, directory)
     if not text.strip():
         raise Mistake("it holds no program", "Give an OpenQASM or QPY file.")
     text = repairs.without_pragmas(text)

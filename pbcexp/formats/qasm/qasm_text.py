@@ -21,7 +21,6 @@ _DEFINITION = re.compile(r"gate(?<!\wgate)\s+(\w++)[^{};]*+\{([^{}]*+)\}")
 _DECLARATION = re.compile(r"(gate|opaque|qreg|creg)\s+(\w+)")
 _REGISTER = re.compile(r"([qc])reg\s+(\w+)\s*\[\s*(\d{1,100})")
 _CALL = re.compile(r"(?:^|[;{})])\s*([^\W\d]\w*)")
-_QASM = re.compile(r"\b(?:OPENQASM|include|qreg|qubit)\b|\$\d")
 
 
 def decode(data: bytes) -> str:
@@ -42,10 +41,6 @@ def blank(match: re.Match[str]) -> str:
 
 def line_of(match: re.Match[str]) -> int:
     return match.string.count("\n", 0, match.start()) + 1
-
-
-def is_qasm(text: str) -> bool:
-    return _QASM.search(text) is not None
 
 
 def with_includes(text: str, directory: Path, depth: int = 0) -> str:
