@@ -7,7 +7,9 @@ from types import SimpleNamespace
 import pytest
 from pbcexp.runners.tracking.runs import Runs
 
-from tests.commands import client, result, results
+from tests.commands import client, result, results, spawned
+from tests.formats.test_input import CLEAN, EXPECTED
+from tests.oracles import assert_sampled_from
 
 QUICK = "tracking=none", "core=packed", "hydra.run.dir=run"
 
@@ -32,6 +34,13 @@ def test_whole_numbers_in_sweeps_lists_and_beyond_a_floats_digits(cli):
     assert sorted(found["metrics"]["k"] for found in results("run").values()) == [0, 1]
     assert result("run/1")["parities"][0]["bits"] == [0, 1]
     assert params("run/1")["seed"] == 10**23
+
+
+def test_standard_input_serves_every_job_of_a_sweep(cli):
+    ran = spawned("-m", "circuit=file", "circuit.path=-", "seed=1,2", *QUICK, input=CLEAN)
+    assert (ran.code, len(results("run"))) == (0, 2), ran.err
+    for found in results("run").values():
+        assert_sampled_from(found["counts"], EXPECTED)
 
 
 @pytest.fixture
