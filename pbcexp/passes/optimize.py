@@ -58,4 +58,19 @@ class Optimize:
     def apply(
         self, form: RotationForm, *, core: Core = PACKED, seed: int = 0, progress: bool = False
     ) -> RotationForm:
-        return reduce_t(form, core) if self.level in ("full", "max") else form
+        if self.level not in ("full", "max"):
+            return form
+        form = reduce_t(form, core)
+        if self.level == "full":
+            return form
+        from pbcexp.passes.search.search import search
+
+        return search(
+            form,
+            core,
+            effort=self.effort,
+            gadgets=self.gadgets,
+            seconds=self.seconds,
+            seed=seed,
+            progress=progress,
+        )
