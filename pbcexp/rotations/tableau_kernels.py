@@ -6,7 +6,7 @@ C† Z_q C, packed as in `packed_kernels`. One more row holds C† P C for the l
 
 import numpy as np
 
-from pbcexp.base.jit import Array, kernel
+from pbcexp.base.jit import Array, borrowing_kernel, kernel
 from pbcexp.base.packed_kernels import add_phase, clear_row, copy_row, flip_bit, multiply
 from pbcexp.circuits.gate_kernels import (
     ALWAYS,
@@ -33,7 +33,7 @@ EIGHTH, QUARTER, HALF, OTHER_ANGLE, MEASUREMENT, ASSIGNMENT = range(6)
 """The kinds of event. The first three turn the Bloch sphere by that part of a circle."""
 
 
-@kernel
+@borrowing_kernel
 def count_events(ops: Array) -> int:
     total = 0
     for i in range(len(ops)):
@@ -117,7 +117,7 @@ def pull_back(ops: Array, n_qubits: int, axes: Array, events: Array) -> Array:
     return tableau[:product]
 
 
-@kernel
+@borrowing_kernel
 def _absorb_product(tableau: Array, ops: Array, opened: int, quarters: int) -> None:
     """A quarter turn about P takes each Q that anticommutes with it to i P Q = -i Q P."""
     for i in range(opened + 1, opened + 1 + ops[opened, 2]):

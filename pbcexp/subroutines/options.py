@@ -8,6 +8,7 @@ import numpy as np
 from pbcexp.base.commutation import CommutationIndex
 from pbcexp.base.errors import require, require_integer
 from pbcexp.base.gf2 import Basis
+from pbcexp.base.pauli import Pauli
 from pbcexp.base.seeds import derive
 from pbcexp.circuits import gate_kernels as op
 from pbcexp.circuits.circuit import Circuit
@@ -50,6 +51,7 @@ class Options:
         self, circuit: Circuit, *, core: str | Core, seed: int, progress: bool = False
     ) -> Subroutine:
         form = rotation_form(circuit, any_input=True)
+        frame = form.frame
         if _ends_measured(circuit, form) if self.keep_state is None else not self.keep_state:
             form = replace(form, frame=())
         algebra = named_core(core, form.size)
@@ -58,7 +60,14 @@ class Options:
         )
         plain_weight, basis = total_weight(form.events), tuple[Rotation, ...]()
         if self._changes_basis(form):
-            basis, form = _in_light_basis(form, self.optimize.effort, derive(seed, "basis"))
+            turns = lightening_turns(
+                form.axes,
+                form.n_qubits,
+                frame=form.frame or frame,
+                effort=self.optimize.effort,
+                seed=derive(seed, "basis"),
+            )
+            basis, form = tuple(Rotation(axis, S_TURN) for axis in turns), _turned(form, turns)
         if self.max_weight is not None:
             form = capped(form, self.max_weight)
         return Subroutine(basis, form, circuit.t, plain_weight, circuit.error_bound)
@@ -71,19 +80,16 @@ class Options:
         return self.optimize.lean and (cap is None or all(p.weight <= cap for p in form.axes))
 
 
-def _in_light_basis(
-    form: RotationForm, effort: int, seed: int
-) -> tuple[tuple[Rotation, ...], RotationForm]:
-    turns = lightening_turns(form.axes, form.n_qubits, effort=effort, seed=seed)
+def _turned(form: RotationForm, turns: list[Pauli]) -> RotationForm:
+    """What is left to do after these quarter turns."""
     if not turns:
-        return (), form
+        return form
     columns = Columns([*form.axes, *form.frame], form.n_qubits)
     for axis in turns:
         columns.turn(axis)
     axes = iter(columns.paulis())
     events = [e if isinstance(e, Assignment) else e._replace(axis=next(axes)) for e in form.events]
-    basis = tuple(Rotation(axis, S_TURN) for axis in turns)
-    return basis, replace(form, events=tuple(events), frame=tuple(axes))
+    return replace(form, events=tuple(events), frame=tuple(axes))
 
 
 def _ends_measured(circuit: Circuit, form: RotationForm) -> bool:

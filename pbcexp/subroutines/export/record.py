@@ -37,25 +37,29 @@ def in_bit_order(events: Sequence[Event]) -> list[Event]:
 
 def recorded_bits(subroutine: Subroutine) -> list[int]:
     """The circuit's classical bit for each entry of the record."""
-    n_outputs = subroutine.form.n_outputs
-    bits = resolve(in_bit_order(subroutine.form.events), n_outputs, overwrites=False).bits
-    return [bit for bit in bits if bit < n_outputs]
+    form = subroutine.form
+    classical = [e for e in in_bit_order(form.events) if not isinstance(e, Rotation)]
+    bits = resolve(classical, form.n_outputs, overwrites=False).bits
+    return [bit for bit in bits if bit < form.n_outputs]
 
 
 def unconditioned(subroutine: Subroutine, format: str) -> list[Rotation | Measurement]:
     """The whole subroutine as one list, for a format without conditions."""
     form = subroutine.form
-    steps = resolve(in_bit_order(form.events), form.n_outputs, overwrites=False).steps
-    for operation, condition in steps:
-        if condition != TRUE:
-            raise refusal(format, operation, _CONDITIONED, "Use format=qpy or format=qasm.")
-    for operation, _ in steps:
+    events = in_bit_order(form.events)
+    operations = [event for event in events if not isinstance(event, Assignment)]
+    if form.has_guards:
+        steps = resolve(events, form.n_outputs, overwrites=False).steps
+        operations = [step.operation for step in steps]
+        for operation, condition in steps:
+            if condition != TRUE:
+                why = "that waits on a measurement (as in a reset, an if or a gadget)"
+                raise refusal(format, operation, why, "Use format=qpy or format=qasm.")
+    for operation in operations:
         if isinstance(operation, Measurement) and operation.bit >= form.n_outputs:
-            raise refusal(format, operation, "of a reset", "Use format=qpy, qasm or stim.")
-    return [*subroutine.basis, *(operation for operation, _ in steps), *subroutine.final]
-
-
-_CONDITIONED = "that is conditioned on a measurement (as a reset, an if or a gadget needs)"
+            why = "whose outcome is thrown away (as in a reset)"
+            raise refusal(format, operation, why, "Use format=qpy, qasm or stim.")
+    return [*subroutine.basis, *operations, *subroutine.final]
 
 
 def refusal(format: str, operation: Rotation | Measurement, why: str, advice: str) -> PbcError:

@@ -7,13 +7,13 @@ on a pair of qubits are all its Cliffords that take one CX.
 
 import numpy as np
 
-from pbcexp.base.jit import Array, kernel
+from pbcexp.base.jit import Array, borrowing_kernel, kernel
 from pbcexp.base.packed_kernels import popcount, random_word
 
 NOISE_BITS = 12
 
 
-@kernel
+@borrowing_kernel
 def _count_letters(columns: Array, prices: Array, qubit: int, totals: Array, words: Array) -> int:
     """Total the price of each letter on a qubit. List the words in use, and return how many."""
     used = on_x = on_z = on_y = 0
@@ -96,7 +96,7 @@ def anneal(columns: Array, prices: Array, temperatures: Array, noise: Array, key
     return totals.sum()
 
 
-@kernel
+@borrowing_kernel
 def _turn(columns: Array, a: int, p: int, b: int, q: int) -> None:
     px, pz, qx, qz = -(p & 1), -(p >> 1), -(q & 1), -(q >> 1)
     for word in range(columns.shape[1]):

@@ -11,13 +11,13 @@ pivot, then P loses those factors: the turn folds them onto the pivot.
 
 import numpy as np
 
-from pbcexp.base.jit import Array, kernel
+from pbcexp.base.jit import Array, borrowing_kernel, kernel
 from pbcexp.base.packed_kernels import bit_at, flip_bit, lowest_bit, popcount, random_word
 
 NONE = -1
 
 
-@kernel
+@borrowing_kernel
 def transpose(rows: Array, columns: Array, to_columns: bool) -> None:
     """Fill one of a table of packed Paulis and its columns from the other."""
     words, phase = rows.shape[1] // 2, len(columns) - 2
@@ -38,14 +38,14 @@ def transpose(rows: Array, columns: Array, to_columns: bool) -> None:
                     flip_bit(columns, phase + j % 64, i)
 
 
-@kernel
+@borrowing_kernel
 def _crossing(columns: Array, factor: int, word: int) -> int:
     """Which Paulis anticommute with one factor."""
     x, z = columns[factor >> 2 << 1, word], columns[factor >> 2 << 1 | 1, word]
     return (z & -(factor & 1)) ^ (x & -(factor >> 1 & 1))
 
 
-@kernel
+@borrowing_kernel
 def conjugate(columns: Array, weights: Array, live: Array, turn: Array) -> None:
     """Apply `turn` to the Paulis in the mask `live`, and keep their weights up to date."""
     phase = len(columns) - 2
@@ -75,7 +75,7 @@ def conjugate(columns: Array, weights: Array, live: Array, turn: Array) -> None:
         columns[phase, word] ^= low
 
 
-@kernel
+@borrowing_kernel
 def _gain(columns: Array, stakes: Array, turn: Array) -> int:
     total = 0
     for i in range(len(stakes)):
