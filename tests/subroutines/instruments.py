@@ -34,7 +34,9 @@ def instrument(circuit, state, n_bits):
         with_plain_measurements(circuit), start.reshape((2,) * circuit.num_qubits)
     ):
         rows = end.reshape(len(state), -1)
-        result[tuple(bits.get(bit, 0) for bit in circuit.clbits[:n_bits])] += rows @ rows.conj().T
+        result[sum(bits.get(bit, 0) << i for i, bit in enumerate(circuit.clbits[:n_bits]))] += (
+            rows @ rows.conj().T
+        )
     return result
 
 

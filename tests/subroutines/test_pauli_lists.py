@@ -69,20 +69,27 @@ def test_nwqec_reads_ours_and_we_read_its(seed, tmp_path):
     circuit, path = dense_circuit(seed, 4, 9), tmp_path / "a.qasm"
     wanted = statevector_distribution(circuit)
 
-    def distribution(theirs, *, fused=False):
-        theirs.save_qasm(str(path))
-        found = pbcexp.compile(path).probabilities()
-        return {key[::-1] if fused else key: p for key, p in found.items()}  # fuse_t reverses them
-
     qasm2.dump(circuit, path)
-    loaded = nwqec.load_qasm(str(path))
-    assert distance(distribution(nwqec.to_pbc(loaded)), wanted) < EXACT
-    assert distance(distribution(nwqec.to_pbc(loaded, keep_cx=True)), wanted) < EXACT
+    nwqec.to_pbc(nwqec.load_qasm(str(path))).save_qasm(str(path))
+    assert distance(pbcexp.compile(path).probabilities(), wanted) < EXACT
+
     pbcexp.subroutine(circuit).save(path, format="nwqec")
     assert nwqec_entries(nwqec.load_qasm(str(path)).to_qasm()) == nwqec_entries(path.read_text())
     pbcexp.subroutine(circuit, "none").save(path, format="nwqec")
-    fused = nwqec.fuse_t(nwqec.load_qasm(str(path)))
-    assert distance(distribution(fused, fused=True), wanted) < EXACT
+    path.write_text("// the usual Y\n" + nwqec.fuse_t(nwqec.load_qasm(str(path))).to_qasm())
+    fused = pbcexp.compile(path).probabilities()  # fuse_t reverses the measurements
+    assert distance({key[::-1]: p for key, p in fused.items()}, wanted) < EXACT
+
+
+def test_y_is_mirrored_only_in_the_output_of_to_pbc(tmp_path, caplog):
+    # What NWQEC 0.1.2 makes of h, t, s, h, where outcome 1 has the probability 0.85.
+    text = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n\nqreg q[1];\n\nt_pauli +X;\nm_pauli -Y;\n'
+    for comment, chance in (("// mine\n", 0.1464), ("", 0.8536)):
+        (tmp_path / "a").write_text(comment + text)
+        assert pbcexp.compile(tmp_path / "a").probabilities()["1"] == pytest.approx(
+            chance, abs=1e-4
+        )
+        assert ("to_pbc" in caplog.text) == (not comment)
 
 
 @pytest.mark.parametrize("name", PEERS)

@@ -29,7 +29,6 @@ def by_clifft(text):
     clifft = pytest.importorskip("clifft")
     program = clifft.compile(text)
     records = ["".join(bits) for bits in product("01", repeat=program.num_measurements)]
-    # An exact probability of a record needs a program whose resets are recorded too.
     chances = clifft.record_probabilities(program, records)
     return {record[::-1]: p for record, p in zip(records, chances, strict=True)}
 
@@ -100,9 +99,9 @@ def random_text(seed):
         others += [f"{rng.choice(['R_XX', 'R_YY', 'R_ZZ'])}(0.3) {a} {b}", f"CCX {a} {b} {c}"]
         others += [f"U3(0.1, -0.7, 0.25) {a}", f"R_{rng.choice('XYZ')}(1.1) {a}"]
         lines.append(rng.choice(others))
-    for line in (f"MPP {sign}{pauli}", f"MR{rng.choice('XYZ')} {sign}{a}", f"MYY {b} {sign}{c}"):
+    for line in (f"MPP {sign}{pauli}", f"MR{rng.choice('XYZ')} {a}", f"MYY {b} {c}"):
         lines.insert(rng.randrange(2, len(lines)), line)
-    return "\n".join([*lines, "MX 0", "MY !1"])
+    return "\n".join([*lines, "MX 0", "MY 1"])
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -30,7 +30,7 @@ def add_pauli_gate(
     name = kind.__name__ if kind.__module__.startswith("qiskit.") else ""
     if name == "PauliProductMeasurement":
         pauli = operation.pauli()
-        gates.add_product(_factors(pauli, qubits), negative=pauli.phase == 2)
+        gates.add_product(_factors(pauli, qubits), negative=bool(pauli.phase))
         gates.add(MEASURE, ON_PRODUCT, clbits[0])
         return True
     if name == "PauliProductRotationGate":

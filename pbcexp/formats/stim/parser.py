@@ -4,14 +4,13 @@ import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from pbcexp.base import limits
 from pbcexp.base.errors import PbcError, require
 from pbcexp.base.pauli import Pauli
 from pbcexp.circuits.circuit import LETTERS
-from pbcexp.formats.lines import line_error, quoted
+from pbcexp.formats.refusals import Mistake
 from pbcexp.formats.stim import instructions as known
 from pbcexp.subroutines.weight.columns import factors_of, pauli_of
 
@@ -46,7 +45,7 @@ class Block:
 
 
 class Parser:
-    def __init__(self, text: str, path: Path) -> None:
+    def __init__(self, text: str) -> None:
         self.n_qubits = 0
         self.annotations: defaultdict[str, list[int]] = defaultdict(list)
         """Name -> the numbers of its lines."""
@@ -57,9 +56,9 @@ class Parser:
                 while rest and not rest.startswith("#"):
                     rest = self._take(rest, number).strip()
             except PbcError as error:
-                raise line_error(path, number, error) from None
+                raise Mistake(*str(error).split(". ", 1), line=number) from None
         if len(self._open) > 1:
-            raise line_error(path, self._open[-1].line, PbcError("this REPEAT has no closing '}'"))
+            raise Mistake("this REPEAT has no closing '}'", line=self._open[-1].line)
         self.main = self._open[0]
 
     def _take(self, text: str, number: int) -> str:
@@ -71,7 +70,7 @@ class Parser:
             return text[1:]
         found = _LINE.fullmatch(text)
         if not found or found[1].upper() not in known.NAMES:
-            raise PbcError(f"{quoted(text)} is not an instruction of Stim or Clifft")
+            raise PbcError(f"{text[:60]!r} is not an instruction of Stim or Clifft")
         name, targets = found[1].upper(), found[3] or ""
         if name == "REPEAT":
             head = _REPEAT.fullmatch(targets)
@@ -141,17 +140,17 @@ class Parser:
             measured = sum(block.n_measured for block in self._open)
             require(-measured <= int(record[1]) < 0, f"{word} is not an earlier measurement")
             return int(record[1])
-        raise PbcError(f"{written} cannot take the target {quoted(word)}")
+        raise PbcError(f"{written} cannot take the target {word[:60]!r}")
 
     def _product(self, word: str) -> Product:
         total = Pauli(0, 0)
         for part in word.split("*"):
             factor = _FACTOR.fullmatch(part)
             if not factor:
-                raise PbcError(f"{quoted(word)} is not a Pauli product like X0*Z1")
+                raise PbcError(f"{word[:60]!r} is not a Pauli product like X0*Z1")
             single = pauli_of([(self._qubit(factor[3]), LETTERS[factor[2].upper()])])
             total = total.times(single.negated(len(factor[1])))
-        require(not (total.phase - total.unsigned().phase) % 2, f"{quoted(word)} is not Hermitian")
+        require(not (total.phase - total.unsigned().phase) % 2, f"{word[:60]!r} is not Hermitian")
         return Product(factors_of(total), bool(total.sign))
 
     def _qubit(self, digits: str) -> int:
@@ -174,5 +173,5 @@ def _numbers(text: str | None) -> list[float]:
         numbers = [float(word) for word in text.split(",")] if text and text.strip() else []
     except ValueError:
         numbers = [math.nan]
-    require(all(map(math.isfinite, numbers)), f"{quoted(text or '')} is not a list of numbers")
+    require(all(map(math.isfinite, numbers)), f"{str(text)[:60]!r} is not a list of numbers")
     return numbers

@@ -32,7 +32,7 @@ def is_stim(text: str) -> bool:
 
 def read_stim(text: str, path: Path, rule: AngleRule) -> Circuit:
     """`text` still has its comments."""
-    parsed = Parser(text, path)
+    parsed = Parser(text)
     for name, lines in parsed.annotations.items():
         log.warning(
             f"{path}:{lines[0]}: {name} is left out, on {len(lines)} of the lines. It changes no "
