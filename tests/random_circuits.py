@@ -116,3 +116,24 @@ def dynamic_circuit(seed, *, paulis_only=False):
     fill(26, 0)
     circuit.measure(rng.sample(range(n), 2), rng.sample(range(3), 2))
     return circuit
+
+
+def angled(circuit, seed):
+    """The same circuit, with most of its unconditioned T gates turned into other angles."""
+    rng, result = random.Random(seed), circuit.copy_empty_like()
+    for instruction in circuit.data:
+        if instruction.name in ("t", "tdg") and rng.random() < 0.7:
+            result.rz(rng.uniform(-7, 7), instruction.qubits)
+        else:
+            result.append(instruction)
+    return result
+
+
+def ising_chain(n, layers, angle=math.pi / 4):
+    circuit = QuantumCircuit(n, n)
+    for _ in range(layers):
+        circuit.rx(angle, range(n))
+        for qubit in [*range(0, n - 1, 2), *range(1, n - 1, 2)]:
+            circuit.rzz(-angle, qubit, qubit + 1)
+    circuit.measure(range(n), range(n))
+    return circuit

@@ -1,7 +1,9 @@
 """Compile a circuit, and use the result."""
 
+import math
 import os
 from collections import deque
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from pbcexp.api.results import measured_bits
-from pbcexp.backends.exact.adaptive.runner import AdaptiveRunner
-from pbcexp.backends.exact.backend import Exact, draw
-from pbcexp.backends.exact.static.distribution import Distribution
+from pbcexp.backends.backend import Shots
+from pbcexp.backends.exact.backend import Exact, Simulator, draw
 from pbcexp.base import limits
 from pbcexp.base.bitstrings import tally, to_counts, to_key, to_rows
 from pbcexp.base.errors import choose, require, require_integer
@@ -20,14 +21,16 @@ from pbcexp.base.jit import Array
 from pbcexp.base.seeds import derive
 from pbcexp.circuits.lowering import Lowering
 from pbcexp.compilers.compiled import Compiled, Compiler
-from pbcexp.compilers.listing import listing
 from pbcexp.compilers.storage import to_document
 from pbcexp.cores.named import named_core
 from pbcexp.formats.readers import read
 from pbcexp.passes.optimize import Optimize
+from pbcexp.pipeline.metrics import counted
+from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.rotations.from_circuit import rotation_form
 from pbcexp.schemes.block import Scheme
 from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit, register_name
+from pbcexp.schemes.listing import any_listing
 from pbcexp.schemes.named import SCHEMES
 
 
@@ -40,10 +43,12 @@ def compile(
     synthesis_epsilon: float | None = None,
     angle_tolerance: float | None = None,
     core: str = "packed",
+    max_weight: int | None = None,
     effort: int = 1,
+    gadgets: bool = False,
     seed: int = 0,
 ) -> "Program":
-    """Compile a `QuantumCircuit`, or an OpenQASM or QPY file, into Pauli measurements.
+    """Compile a `QuantumCircuit`, a file or a program's text, into Pauli measurements.
 
     The options are those of the command line. `seed` seeds the search for light measurements.
 
@@ -55,7 +60,10 @@ def compile(
     (1, 0.1464)
     """
     require_integer("seed", seed, least=0)
-    passes, chosen = Optimize(level=optimize, effort=effort), Compiler(name=compiler)
+    passes, chosen = (
+        Optimize(level=optimize, effort=effort, gadgets=gadgets),
+        Compiler(name=compiler),
+    )
     lowering = Lowering(
         toffoli=toffoli, synthesis_epsilon=synthesis_epsilon, angle_tolerance=angle_tolerance
     )
@@ -63,7 +71,9 @@ def compile(
     form = rotation_form(lowered)
     algebra = named_core(core, form.size)
     form = passes.apply(form, core=algebra, seed=derive(seed, "optimize"))
-    compiled = chosen.compile(form, passes, seed=derive(seed, "compile"), core=algebra)
+    compiled = chosen.compile(
+        form, passes, seed=derive(seed, "compile"), core=algebra, max_weight=max_weight
+    )
     return Program(compiled, lowered.error_bound)
 
 
@@ -72,10 +82,14 @@ class Program:
 
     def __init__(self, compiled: Compiled, error_bound: float) -> None:
         self._compiled, self._error_bound = compiled, error_bound
+        self._simulators: dict[str, Simulator] = {}
+        """By compiler: a program that is too wide is sampled as a narrow one."""
         self._exported: dict[str, Scheme] = {}
         """Register name -> scheme, for each circuit handed out, the latest last."""
 
     def __repr__(self) -> str:
+        if self.compiler == "narrow":
+            return f"<narrow PBC program on {self.t} magic qubits, {self.width} at once>"
         return f"<{self.compiler} PBC program on {self.t} magic qubits>"
 
     @property
@@ -85,8 +99,14 @@ class Program:
 
     @property
     def compiler(self) -> str:
-        """The compiler that was used: "static" or "adaptive"."""
+        """The compiler that was used: "static", "adaptive" or "narrow"."""
         return self._compiled.compiler
+
+    @cached_property
+    def width(self) -> int:
+        """The most magic qubits that are alive at once; if adaptive, the mean over shots."""
+        is_fixed = self.compiler != "adaptive"
+        return self._compiled.width if is_fixed else math.ceil(self.resources()["width"])
 
     @property
     def error_bound(self) -> float:
@@ -96,34 +116,45 @@ class Program:
     def sample(self, shots: int = 1024, seed: int = 0) -> dict[str, int]:
         """Exact samples, keyed as Qiskit's `get_counts()` is."""
         _check_shots(shots, seed)
-        batches = draw(self._simulator, shots=shots, seed=seed)
-        return to_counts(batches, self._compiled.program.registers)
+        return to_counts(self._draw(shots, seed), self._compiled.program.registers)
 
     def sample_bits(self, shots: int = 1024, seed: int = 0) -> Array:
         """The same samples as a uint8 array: a row a shot, and classical bit i in column i."""
         _check_shots(shots, seed)
         n_bits = sum(self._compiled.program.registers)
         limits.check_memory("The array of shots", shots * n_bits, advice="Use Program.sample.")
-        simulator, out = self._simulator, np.empty((shots, n_bits), np.uint8)
-        deque(draw(simulator, shots=shots, seed=seed, out=out), maxlen=0)
+        out = np.empty((shots, n_bits), np.uint8)
+        deque(self._draw(shots, seed, out), maxlen=0)
         return out
 
     def probabilities(self) -> dict[str, float]:
         """The exact distribution, keyed as `sample` is."""
-        outcomes = sorted(self._simulator.probabilities().items())
+        outcomes = sorted(self._exact.probabilities().items())
         return {to_key(outcome, self._compiled.program.registers): p for outcome, p in outcomes}
 
-    def listing(self) -> str:
-        """A static program's measurements, corrections and outputs, as text."""
-        return listing(self._compiled.final)
+    def resources(self, scheme: str | Scheme = "ancilla") -> dict[str, float]:
+        """Qubits, gates and depth on a device, named as the metrics of `task=resources` are."""
+        chosen, seed = choose("scheme", scheme, SCHEMES), derive(0, "counts", 0)
+        counts = counted(
+            self._compiled, chosen, shots=Pipeline.count_shots, seed=seed, tosses=False
+        )
+        return {"t": self.t} | counts
 
-    def to_qiskit(self, scheme: str | Scheme = "ancilla") -> Any:
-        """A static program as one dynamic `QuantumCircuit`. `decode` reads its results."""
+    def listing(self) -> str:
+        """A fixed program's measurements, corrections and outputs, as text."""
+        return any_listing(self._compiled)
+
+    def to_qiskit(self, scheme: str | Scheme = "ancilla", *, xor: bool = False) -> Any:
+        """A fixed program as one dynamic `QuantumCircuit`. `decode` reads its results.
+
+        With `xor`, each parity is one condition. Aer, QPY and IBM's devices take that, but
+        Qiskit's OpenQASM 3 loader does not, so by default it is a chain of one-bit conditions.
+        """
         chosen = choose("scheme", scheme, SCHEMES)
         dynamic = DynamicCircuit.of(self._compiled, chosen)
         self._exported.pop(dynamic.register, None)
         self._exported[dynamic.register] = chosen
-        return dynamic.to_qiskit()
+        return dynamic.to_qiskit(portable=not xor)
 
     def decode(self, result: Any, scheme: str | Scheme | None = None) -> dict[str, int]:
         """Turn the result of running `to_qiskit()` into the input circuit's counts.
@@ -152,9 +183,17 @@ class Program:
         document = to_document(self._compiled, error_bound=self._error_bound)
         write_atomically(Path(path), to_json(document))
 
+    def _draw(self, shots: int, seed: int, out: Array | None = None) -> Shots:
+        def run(compiled: Compiled) -> Iterator[Array]:
+            if compiled.compiler not in self._simulators:
+                self._simulators[compiled.compiler] = Exact().own_simulator(compiled)
+            return draw(self._simulators[compiled.compiler], shots=shots, seed=seed, out=out)
+
+        return Shots(run, self._compiled)
+
     @cached_property
-    def _simulator(self) -> Distribution | AdaptiveRunner:
-        return Exact().simulator(self._compiled)
+    def _exact(self) -> Simulator:
+        return self._simulators.get(self.compiler) or Exact().simulator(self._compiled)
 
 
 def _check_shots(shots: int, seed: int) -> None:

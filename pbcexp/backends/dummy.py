@@ -10,6 +10,7 @@ from pbcexp.backends.exact.static.distribution import Distribution
 from pbcexp.base.jit import Array
 from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.compiled import Compiled
+from pbcexp.compilers.narrow.program import Measure, NarrowProgram, Toss
 from pbcexp.schemes.block import Scheme
 
 log = logging.getLogger(__name__)
@@ -22,5 +23,8 @@ class Dummy:
         program = compiled.program
         if isinstance(program, AdaptiveProgram):
             return AdaptiveRunner(program, simulate=False).sample(shots, seed)
-        n_tosses = len(program.measurements) + program.n_coins
+        if isinstance(program, NarrowProgram):
+            n_tosses = sum(isinstance(op, Measure | Toss) for op in program.operations)
+        else:
+            n_tosses = len(program.measurements) + program.n_coins
         return draw(Distribution([], n_tosses, list(program.outputs)), shots=shots, seed=seed)

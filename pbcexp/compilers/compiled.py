@@ -1,10 +1,13 @@
 """The `compiler=` option, and its result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from pbcexp.base.errors import PbcError, require_choice
+from pbcexp.base.errors import PbcError, require, require_choice, require_integer
 from pbcexp.compilers.adaptive.program import AdaptiveProgram
+from pbcexp.compilers.narrow.compiler import compile_narrow
+from pbcexp.compilers.narrow.events import NotNarrow
+from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.compilers.program import StaticProgram
 from pbcexp.compilers.static.compiler import NotStatic, compile_static
 from pbcexp.compilers.static.light_basis import lighten
@@ -12,26 +15,38 @@ from pbcexp.compilers.static.ordering import order_for_reuse
 from pbcexp.cores.core import Core
 from pbcexp.cores.packed import PACKED
 from pbcexp.passes.optimize import Optimize
+from pbcexp.passes.reduce import reduce_t
 from pbcexp.rotations.form import RotationForm
+
+_NAMES = {StaticProgram: "static", AdaptiveProgram: "adaptive", NarrowProgram: "narrow"}
 
 
 @dataclass(frozen=True)
 class Compiled:
     """A compiled circuit. Its measurements are lightened only when gates are asked for."""
 
-    program: StaticProgram | AdaptiveProgram
+    program: StaticProgram | AdaptiveProgram | NarrowProgram
     optimize: Optimize
     seed: int = 0
     reason: str = "as asked"
     """Why this compiler was used."""
-    fallback: AdaptiveProgram | None = None
-    """The same circuit, for a backend that finds the static program too wide."""
+    form: RotationForm | None = None
+    """What it was compiled from, if a backend that finds it too wide may compile that again."""
     is_final: bool = False
     """Whether the measurements are lightened and ordered already."""
+    max_weight: int | None = None
+    """For a narrow program: no measurement on the device is heavier."""
+    releases: dict[int, list[int]] = field(default_factory=dict, compare=False)
+    """For a narrow program: what the search for light measurements found, by its effort."""
 
     @property
     def compiler(self) -> str:
-        return "static" if isinstance(self.program, StaticProgram) else "adaptive"
+        return _NAMES[type(self.program)]
+
+    @property
+    def width(self) -> int:
+        """The most magic qubits alive at once in a fixed circuit."""
+        return (self.program if isinstance(self.program, NarrowProgram) else self.final).width
 
     @cached_property
     def final(self) -> StaticProgram:
@@ -39,12 +54,24 @@ class Compiled:
         if not isinstance(self.program, StaticProgram):
             raise PbcError(
                 f"This needs one fixed circuit, but the compiler is adaptive ({self.reason}), so "
-                "its measurements differ from shot to shot. Use compiler=static on a circuit "
-                "whose conditions are parities that control Paulis."
+                "its measurements differ from shot to shot. Use compiler=static or "
+                "compiler=narrow on a circuit whose conditions are parities."
             )
         if self.is_final or not self.optimize.lean:
             return self.program
         return order_for_reuse(lighten(self.program, effort=self.optimize.effort, seed=self.seed))
+
+    @cached_property
+    def narrowed(self) -> "Compiled | None":
+        """The narrowest program that `form` gives, with its rotations merged, if it gives one."""
+        if self.form is None:
+            return None
+        try:
+            program = compile_narrow(reduce_t(self.form), seed=self.seed)
+        except NotNarrow:
+            return None
+        reason = f"the {self.compiler} program is too wide to sample; rotations were merged"
+        return Compiled(program, self.optimize, self.seed, reason)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,20 +79,44 @@ class Compiler:
     name: str = "auto"
 
     def __post_init__(self) -> None:
-        require_choice("compiler", self.name, ("auto", "static", "adaptive"))
+        require_choice("compiler", self.name, ("auto", *_NAMES.values()))
 
     def compile(
-        self, form: RotationForm, optimize: Optimize, *, seed: int = 0, core: Core = PACKED
+        self,
+        form: RotationForm,
+        optimize: Optimize,
+        *,
+        seed: int = 0,
+        core: Core = PACKED,
+        max_weight: int | None = None,
     ) -> Compiled:
+        if max_weight is not None:
+            require_integer("max_weight", max_weight, least=2)
+            require(
+                self.name in ("auto", "narrow"),
+                f"compiler={self.name} cannot keep to max_weight. Use compiler=narrow.",
+            )
+        if self.name == "narrow":
+            return _narrow(form, optimize, seed, "as asked", max_weight)
+        if self.name == "auto" and (form.has_angles or max_weight):
+            reason = "the circuit has other angles" if form.has_angles else "max_weight is set"
+            return _narrow(form, optimize, seed, reason, max_weight)
         form.require_clifford_t()
-        adaptive = AdaptiveProgram(form)
         if self.name == "adaptive":
-            return Compiled(adaptive, optimize, seed)
+            return Compiled(AdaptiveProgram(form), optimize, seed)
         if self.name == "static":
             return Compiled(compile_static(form, core), optimize, seed)
         try:
-            return Compiled(
-                compile_static(form, core), optimize, seed, "the circuit allows it", adaptive
-            )
+            static = compile_static(form, core)
         except NotStatic as error:
-            return Compiled(adaptive, optimize, seed, f"the circuit has {error.obstacle}")
+            reason = f"the circuit has {error.obstacle}"
+            return Compiled(AdaptiveProgram(form), optimize, seed, reason, form)
+        return Compiled(static, optimize, seed, "the circuit allows it", form)
+
+
+def _narrow(
+    form: RotationForm, optimize: Optimize, seed: int, reason: str, max_weight: int | None
+) -> Compiled:
+    program = compile_narrow(form, effort=optimize.effort * optimize.lean, seed=seed)
+    unmerged = form if optimize.level in ("none", "weight") else None
+    return Compiled(program, optimize, seed, reason, unmerged, max_weight=max_weight)

@@ -1,15 +1,22 @@
 """A static program as text for people."""
 
+from collections.abc import Callable
+
 from pbcexp.base.gf2 import ones
 from pbcexp.compilers.program import Parity, StaticProgram
+
+
+def written_parity(parity: Parity, name: Callable[[int], str]) -> str:
+    return " ^ ".join([*map(name, ones(parity >> 1)), *["1"] * (parity & 1)]) or "0"
 
 
 def listing(program: StaticProgram) -> str:
     n_measured = len(program.measurements)
 
     def written(parity: Parity) -> str:
-        names = [f"m{i}" if i < n_measured else f"coin{i - n_measured}" for i in ones(parity >> 1)]
-        return " ^ ".join(names + ["1"] * (parity & 1)) or "0"
+        return written_parity(
+            parity, lambda i: f"m{i}" if i < n_measured else f"coin{i - n_measured}"
+        )
 
     lines = [f"prepare {program.t} qubits in |A>", f"toss {program.n_coins} coins"]
     for index, step in enumerate(program.steps()):

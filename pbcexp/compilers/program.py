@@ -61,6 +61,15 @@ class StaticProgram:
             waiting &= ~pauli.x
             yield Step(pauli, tuple((qubit, self.corrections[qubit]) for qubit in due), done)
 
+    @property
+    def width(self) -> int:
+        """The most qubits that are between their first and last measurement."""
+        alive = most = 0
+        for step in self.steps():
+            alive |= step.pauli.support
+            most, alive = max(most, alive.bit_count()), alive & ~step.finished
+        return most
+
     def prerequisites(self) -> list[int]:
         """For each measurement, a mask of the measurements whose outcomes it has to wait for."""
         corrected, everything = mask_of(self.corrections), (1 << len(self.measurements)) - 1

@@ -1,7 +1,5 @@
 """`program.json`: a compiled program on disk. `docs/formats.md` describes it."""
 
-import re
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -10,33 +8,38 @@ from pbcexp.base.commutation import CommutationIndex
 from pbcexp.base.errors import PbcError
 from pbcexp.base.files import read_versioned_json
 from pbcexp.base.gf2 import Basis, mask_of, ones
-from pbcexp.base.pauli import Pauli
 from pbcexp.circuits.gate_kernels import ALWAYS, AND, ONE, XOR
 from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.compiled import Compiled
+from pbcexp.compilers.narrow.program import NarrowProgram
+from pbcexp.compilers.narrow.storage import narrow_fields, read_narrow
 from pbcexp.compilers.program import Parity, StaticProgram
 from pbcexp.compilers.static.decompile import BrokenProgram, decompile
+from pbcexp.compilers.stored_values import signed_pauli, whole
 from pbcexp.passes.optimize import Optimize
 from pbcexp.rotations import form as forms
 
-FORMAT = 1
+FORMAT = 2
+"""A program that needs nothing of format 2 is written in format 1, which every release reads."""
 _OPERATIONS = {"xor": XOR, "and": AND}
 
 
 def to_document(compiled: Compiled, *, error_bound: float) -> dict[str, Any]:
-    program = compiled.program
+    program, optimize = compiled.program, compiled.optimize
+    if isinstance(program, NarrowProgram):
+        fields = {"max_weight": compiled.max_weight} | narrow_fields(program)
+    elif isinstance(program, AdaptiveProgram):
+        fields = _form_fields(program.form)
+    else:
+        fields = _fields(compiled)
     return {
-        "format": FORMAT,
+        "format": FORMAT if isinstance(program, NarrowProgram) or optimize.level == "max" else 1,
         "compiler": compiled.compiler,
-        "optimize": asdict(compiled.optimize),
+        "optimize": {name: getattr(optimize, name) for name in ("level", "effort", "spare_qubits")},
         "seed": compiled.seed,
         "error_bound": error_bound,
         "registers": list(program.registers),
-        **(
-            _form_fields(program.form)
-            if isinstance(program, AdaptiveProgram)
-            else _fields(compiled)
-        ),
+        **fields,
     }
 
 
@@ -44,11 +47,14 @@ def read_program(path: Path) -> tuple[Compiled, float]:
     """The program in a file, checked, and its error bound."""
     document = read_versioned_json(path, what="a program.json", newest=FORMAT)
     try:
-        registers = tuple(_whole(size, limits.BITS.most + 1) for size in document["registers"])
+        registers = tuple(whole(size, limits.BITS.most + 1) for size in document["registers"])
         limits.BITS.check(sum(registers))
-        reader: Any = {"static": _static, "adaptive": _adaptive}[document["compiler"]]
-        optimize, seed = Optimize(**document["optimize"]), _whole(document["seed"], 1 << 62)
-        compiled = Compiled(reader(document, registers), optimize, seed, "stored", is_final=True)
+        readers: Any = {"static": _static, "adaptive": _adaptive, "narrow": read_narrow}
+        program = readers[document["compiler"]](document, registers)
+        if (cap := document.get("max_weight")) is not None:
+            whole(cap, 1 << 62, least=2)
+        optimize, seed = Optimize(**document["optimize"]), whole(document["seed"], 1 << 62)
+        compiled = Compiled(program, optimize, seed, "stored", is_final=True, max_weight=cap)
         return compiled, float(document["error_bound"])
     except PbcError as error:
         raise PbcError(f"{path}: {error}") from None
@@ -78,16 +84,16 @@ def _fields(compiled: Compiled) -> dict[str, Any]:
 
 
 def _static(document: dict[str, Any], registers: tuple[int, ...]) -> StaticProgram:
-    t = _whole(document["t"], limits.T_GATES.most + 1)
-    n_coins = _whole(document["coins"], limits.MEASUREMENTS.most + 1)
-    paulis = tuple(_pauli("+" + label, t) for label in document["measurements"])
+    t = whole(document["t"], limits.T_GATES.most + 1)
+    n_coins = whole(document["coins"], limits.MEASUREMENTS.most + 1)
+    paulis = tuple(signed_pauli("+" + label, t) for label in document["measurements"])
 
     def parity(entry: dict[str, Any]) -> Parity:
-        outcomes = mask_of(_whole(index, len(paulis)) for index in entry["measurements"])
-        coins = mask_of(_whole(index, n_coins) for index in entry["coins"])
-        return (coins << len(paulis) | outcomes) << 1 | _whole(entry["flip"], 2)
+        outcomes = mask_of(whole(index, len(paulis)) for index in entry["measurements"])
+        coins = mask_of(whole(index, n_coins) for index in entry["coins"])
+        return (coins << len(paulis) | outcomes) << 1 | whole(entry["flip"], 2)
 
-    corrections = {_whole(entry["qubit"], t): parity(entry) for entry in document["corrections"]}
+    corrections = {whole(entry["qubit"], t): parity(entry) for entry in document["corrections"]}
     outputs = tuple(map(parity, document["outputs"]))
     if len(outputs) != sum(registers):
         raise BrokenProgram("its outputs do not fill its registers")
@@ -115,20 +121,20 @@ def _form_fields(form: forms.RotationForm) -> dict[str, Any]:
 
 
 def _adaptive(document: dict[str, Any], registers: tuple[int, ...]) -> AdaptiveProgram:
-    n = _whole(document["qubits"], limits.QUBITS.most + 2)
-    n_bits = _whole(document["bits"], limits.GATES.most, least=sum(registers))
+    n = whole(document["qubits"], limits.QUBITS.most + 2)
+    n_bits = whole(document["bits"], limits.GATES.most, least=sum(registers))
     events: list[forms.Event] = []
     for kind, first, second, third in document["events"]:
         if kind in _OPERATIONS:
-            operands = (_whole(bit, n_bits, least=ONE) for bit in (second, third))
-            events.append(forms.Assignment(_OPERATIONS[kind], _whole(first, n_bits), *operands))
+            operands = (whole(bit, n_bits, least=ONE) for bit in (second, third))
+            events.append(forms.Assignment(_OPERATIONS[kind], whole(first, n_bits), *operands))
             continue
-        axis, guard = _pauli(first, n), _whole(third, n_bits, least=ALWAYS)
+        axis, guard = signed_pauli(first, n), whole(third, n_bits, least=ALWAYS)
         turns = (
             (forms.T_TURN,) if guard == ALWAYS else (forms.T_TURN, forms.S_TURN, forms.PAULI_TURN)
         )
         if kind == "measurement":
-            events.append(forms.Measurement(axis, _whole(second, n_bits), guard))
+            events.append(forms.Measurement(axis, whole(second, n_bits), guard))
         elif kind == "rotation" and second in turns:
             events.append(forms.Rotation(axis, int(second), guard))
         else:
@@ -136,15 +142,3 @@ def _adaptive(document: dict[str, Any], registers: tuple[int, ...]) -> AdaptiveP
     form = forms.RotationForm(n, registers, n_bits, tuple(events))
     limits.T_GATES.check(form.t)
     return AdaptiveProgram(form)
-
-
-def _whole(value: object, below: int, *, least: int = 0) -> int:
-    if type(value) is not int or not least <= value < below:
-        raise BrokenProgram(f"{value!r:.30} should be a whole number from {least} to {below - 1}")
-    return value
-
-
-def _pauli(label: str, n_qubits: int) -> Pauli:
-    if len(label) != n_qubits + 1 or not re.fullmatch("[+-][IXYZ]*", label):
-        raise BrokenProgram(f"{label!r:.30} is not a Pauli on {n_qubits} qubits")
-    return Pauli.from_label(label)

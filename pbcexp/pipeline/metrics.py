@@ -16,13 +16,19 @@ from pbcexp.circuits.circuit import Circuit
 from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.adaptive.steps import AdaptiveSteps
 from pbcexp.compilers.compiled import Compiled
+from pbcexp.compilers.narrow.program import NarrowProgram
+from pbcexp.compilers.narrow.schedule import narrow_width
 from pbcexp.pipeline.pipeline import Pipeline
+from pbcexp.schemes.block import Scheme
 from pbcexp.schemes.device.counts import count_steps
 from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit
+from pbcexp.schemes.narrow.counts import count_narrow
 
 log = logging.getLogger(__name__)
 
 Metrics = dict[str, float]
+
+_MANY_QUBITS = 20
 
 
 @contextmanager
@@ -43,25 +49,46 @@ def compiler_fields(compiled: Compiled) -> dict[str, Any]:
 
 
 def resource_counts(pipeline: Pipeline, compiled: Compiled, *, instance: int = 0) -> Metrics:
-    """A static program's counts, or an adaptive one's means over `count_shots` shots."""
-    program, options = compiled.program, (pipeline.scheme, compiled.optimize)
-    if not isinstance(program, AdaptiveProgram):
-        counts = count_steps(compiled.final.steps(), program.t, *options, adaptive=False)
-        return {**counts, **_routed_counts(pipeline, compiled)}
-    # Without conditions, the Paulis depend only on outcomes that are fair coins in any case.
-    simulate = program.form.has_guards and not isinstance(pipeline.backend, Dummy)
-    shots = AdaptiveRunner(program, simulate=simulate).measured_paulis(
-        pipeline.count_shots, derive(pipeline.seed, "counts", instance)
+    """A fixed program's counts, or an adaptive one's means over `count_shots` shots."""
+    seed, tosses = derive(pipeline.seed, "counts", instance), isinstance(pipeline.backend, Dummy)
+    counts = counted(
+        compiled, pipeline.scheme, shots=pipeline.count_shots, seed=seed, tosses=tosses
     )
-    steps = (chain.from_iterable(map(AdaptiveSteps(compiled).steps, shot)) for shot in shots)
+    return (
+        counts if compiled.compiler == "adaptive" else counts | _routed_counts(pipeline, compiled)
+    )
+
+
+def counted(compiled: Compiled, scheme: Scheme, *, shots: int, seed: int, tosses: bool) -> Metrics:
+    """With `tosses`, an adaptive program's outcomes are coins and not simulated."""
+    program, options = compiled.program, (scheme, compiled.optimize)
+    if isinstance(program, NarrowProgram):
+        return {**count_narrow(compiled, scheme)}
+    if not isinstance(program, AdaptiveProgram):
+        return {**count_steps(compiled.final.steps(), program.t, *options, adaptive=False)}
+    # Without conditions, the Paulis depend only on outcomes that are fair coins in any case.
+    runner = AdaptiveRunner(program, simulate=program.form.has_guards and not tosses)
+    paulis = runner.measured_paulis(shots, seed)
+    steps = (chain.from_iterable(map(AdaptiveSteps(compiled).steps, shot)) for shot in paulis)
     return summarised([count_steps(shot, program.t, *options, adaptive=True) for shot in steps])
+
+
+def advise_on_qubits(compiled: Compiled, counts: Metrics) -> None:
+    """Say so if `auto` chose a program with far more qubits than a narrow one would have."""
+    qubits = counts.get("qubits", 0)
+    if compiled.form is None or compiled.compiler == "narrow" or qubits < _MANY_QUBITS:
+        return
+    if (width := narrow_width(compiled.form)) is not None and width + 2 <= qubits / 2:
+        log.warning(
+            f"method=narrow would need at most {width + 2} qubits, in place of {qubits:.0f}."
+        )
 
 
 def counts_if_small(pipeline: Pipeline, programs: Sequence[Compiled], most_t: int) -> Metrics:
     """Counts as a by-product of a task whose backend may have no use for gates."""
     if programs[0].program.t > most_t:
         log.warning(f"Gates are not counted above task.count_up_to_t={most_t}; use task=resources.")
-        return {}
+        return {"width": programs[0].width} if programs[0].compiler == "narrow" else {}
     return summarised([resource_counts(pipeline, compiled) for compiled in programs])
 
 
@@ -82,7 +109,8 @@ def _routed_counts(pipeline: Pipeline, compiled: Compiled) -> Metrics:
     device = getattr(pipeline.backend, "noise", None)
     if not isinstance(device, Device):
         return {}
-    routed = device.route(DynamicCircuit.of(compiled, pipeline.scheme).to_qiskit(portable=False))
+    dynamic = DynamicCircuit.of(compiled, pipeline.scheme)
+    routed = device.route(dynamic.to_qiskit(portable=False, tidy=False))
     gates = [inner for inner in routed.data if inner.name not in ("measure", "reset", "barrier")]
     pairs = sum(len(gate.qubits) == 2 for gate in gates)
     return {"routed_depth": routed.depth(), "routed_2q": pairs, "routed_1q": len(gates) - pairs}

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from pbcexp.base.jit import Array
-from pbcexp.schemes.count_kernels import CX, FEED_FORWARD, MEASURE, RESET, H, S
+from pbcexp.schemes.count_kernels import CX, FEED_FORWARD, MEASURE, RESET, RZ, X_IF, H, S
 
 # The gates that turn each factor into Z, and those that turn it back. S† is S S S.
 TO_Z = {"X": "h", "Y": "sssh", "Z": ""}
@@ -30,6 +30,7 @@ class Block:
         self.outcome: list[int] = []
         """The bits whose parity is the Pauli's outcome: 1 for the eigenvalue -1."""
         self.conditions: list[Iterable[int]] = []
+        self.turns = 0.0
         self._fields = array("i")
 
     def gates(self, names: str, qubit: int) -> None:
@@ -58,6 +59,16 @@ class Block:
         """One gate, SDG_IF or X_IF, under the condition that the block is placed with."""
         block = Block(weight=1)
         block._fields.extend((code, 0, 0))
+        return block
+
+    @staticmethod
+    def turned(letter: str, turns: float, *, conditioned: bool) -> "Block":
+        """A rotation about one letter, after a flip under the condition that it is placed with."""
+        block = Block(weight=1)
+        block.turns = turns
+        block.gates(TO_Z[letter], 0)
+        block._fields.extend((X_IF, 0, 0) * conditioned + (RZ, 0, 0))
+        block.gates(FROM_Z[letter], 0)
         return block
 
     def controlled(self, letter: str, control: int, target: int) -> None:

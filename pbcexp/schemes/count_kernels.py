@@ -2,9 +2,9 @@
 
 from pbcexp.base.jit import Array, kernel
 
-H, S, CX, MEASURE, RESET = range(5)
-FEED_FORWARD = 5  # X, under a parity of the block's own bits
-X_IF, SDG_IF = 6, 7  # under a parity of earlier blocks' outcomes
+H, S, RZ, CX, MEASURE, RESET = range(6)  # RZ is by the block's own angle
+FEED_FORWARD = 6  # X, under a parity of the block's own bits
+X_IF, SDG_IF = 7, 8  # under a parity of earlier blocks' outcomes
 
 DEPTH, SCHEDULED, N_CX, N_1Q, N_CONDITIONED, READ_AT = range(6)  # the entries of `totals`
 
@@ -12,7 +12,7 @@ DEPTH, SCHEDULED, N_CX, N_1Q, N_CONDITIONED, READ_AT = range(6)  # the entries o
 @kernel
 def _one_qubit_gates(code: int) -> int:
     """In the paper's gates: S† = S S S and X = H S S H."""
-    return 1 if code <= S else 3 if code == SDG_IF else 4 if code >= FEED_FORWARD else 0
+    return 1 if code <= RZ else 3 if code == SDG_IF else 4 if code >= FEED_FORWARD else 0
 
 
 @kernel

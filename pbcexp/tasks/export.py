@@ -4,23 +4,33 @@ from dataclasses import dataclass
 
 from pbcexp.base.errors import require
 from pbcexp.base.files import to_json
-from pbcexp.compilers.listing import listing
 from pbcexp.compilers.storage import to_document
-from pbcexp.pipeline.metrics import Metrics, compiler_fields, input_metrics, resource_counts, timed
+from pbcexp.pipeline.metrics import (
+    Metrics,
+    advise_on_qubits,
+    compiler_fields,
+    input_metrics,
+    resource_counts,
+    timed,
+)
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result
 from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit
+from pbcexp.schemes.listing import any_listing
 
 
 @dataclass(frozen=True, kw_only=True)
 class Export:
     """Write the dynamic circuit, the program, a listing, and the map from bits to outputs."""
 
+    xor: bool = False
+    """Write a parity as one condition, which Qiskit's OpenQASM 3 loader cannot read back."""
+
     def check(self, pipeline: Pipeline) -> None:
         require(
             pipeline.compiler.name != "adaptive",
             "task=export writes one fixed circuit, which compiler=adaptive does not make. "
-            "Use compiler=static.",
+            "Use compiler=static or compiler=narrow.",
         )
 
     def run(self, pipeline: Pipeline) -> Result:
@@ -34,10 +44,11 @@ class Export:
             counts = resource_counts(pipeline, compiled)
         with timed(times, "run_seconds"):
             files: dict[str, str | bytes] = {
-                "program.qasm": qasm3.dumps(dynamic.to_qiskit()),
+                "program.qasm": qasm3.dumps(dynamic.to_qiskit(portable=not self.xor)),
                 "program.json": to_json(to_document(compiled, error_bound=circuit.error_bound)),
-                "program.txt": listing(compiled.final),
+                "program.txt": any_listing(compiled),
                 "outputs.json": to_json(dynamic.output_map() | {"registers": circuit.registers}),
             }
+        advise_on_qubits(compiled, counts)
         metrics = input_metrics(circuit) | {"t": compiled.program.t} | counts | times
         return Result(metrics, compiler_fields(compiled), files)

@@ -8,6 +8,7 @@ from pbcexp.circuits.circuit import Circuit
 from pbcexp.compilers.compiled import Compiled
 from pbcexp.pipeline.metrics import (
     Metrics,
+    advise_on_qubits,
     compiler_fields,
     input_metrics,
     resource_counts,
@@ -39,7 +40,7 @@ class Resources:
                     circuit = pipeline.circuit(instance)
                     compiled = pipeline.compile(pipeline.form(circuit))
                     counts = resource_counts(pipeline, compiled, instance=instance)
-                row = input_metrics(circuit) | _bounds(compiled.program.t) | counts
+                row = input_metrics(circuit) | _bounds(compiled) | counts
                 with timed(times, "run_seconds"):
                     if self.baseline:
                         row |= _after_qiskit(circuit)
@@ -47,11 +48,15 @@ class Resources:
                         row["success_rate"] = _success_rate(pipeline, circuit, compiled, instance)
                 rows.append(row)
                 bar.update()
+        advise_on_qubits(compiled, counts)
         return Result(summarised(rows) | times, compiler_fields(compiled))
 
 
-def _bounds(t: int) -> Metrics:
-    """The paper's bounds for the ancilla scheme."""
+def _bounds(compiled: Compiled) -> Metrics:
+    """The paper's bounds for the ancilla scheme, which say nothing of a narrow program."""
+    t = compiled.program.t
+    if compiled.compiler == "narrow":
+        return {"t": t}
     return {
         "t": t,
         "bound_depth": max(0, t * (t + 5) - 1),

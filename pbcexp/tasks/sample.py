@@ -3,7 +3,15 @@
 from dataclasses import dataclass
 
 from pbcexp.base.bitstrings import to_counts
-from pbcexp.pipeline.metrics import Metrics, compiler_fields, counts_if_small, input_metrics, timed
+from pbcexp.base.progress import inner_bars
+from pbcexp.pipeline.metrics import (
+    Metrics,
+    advise_on_qubits,
+    compiler_fields,
+    counts_if_small,
+    input_metrics,
+    timed,
+)
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.reference import Reference
 from pbcexp.pipeline.result import Result
@@ -25,15 +33,17 @@ class Sample:
             circuit = pipeline.circuit()
             form = pipeline.form(circuit)
             compiled = pipeline.compile(form)
-        with timed(times, "run_seconds"):
+        with timed(times, "run_seconds"), inner_bars(shown=pipeline.progress):
             shots = pipeline.shots
             batches = pipeline.backend.run(
                 compiled, pipeline.scheme, shots=shots, seed=pipeline.seed
             )
             counts = to_counts(pipeline.counted(batches, shots), circuit.registers)
+        compiled = getattr(batches, "compiled", compiled)
         metrics = input_metrics(circuit) | {"t": compiled.program.t, "shots": shots}
         with timed(times, "compile_seconds"):
             metrics |= counts_if_small(pipeline, [compiled], self.count_up_to_t)
+            advise_on_qubits(compiled, metrics)
         fields = {**compiler_fields(compiled), "counts": counts}
         if circuit.expected is not None:
             metrics["success_rate"] = counts.get(circuit.expected, 0) / shots

@@ -25,14 +25,15 @@ circuit.rows=2 circuit.cols=2 circuit.t=4 shots=256 epsilon=0.3
 options, the default first:
   circuit        hidden_shift (.n .n_ccz .shift), random_grid (.n_cycles .t .rows .cols),
                  file (.path: OpenQASM 2, OpenQASM 3 or QPY)
-  compiler       auto, static, adaptive
-  optimize       weight, none (as in the paper), full
+  compiler       auto, static, adaptive (as in the paper), narrow (fewest qubits, any angle)
+  core           auto, galois, packed: the GF(2) linear algebra; all give the same program
+  optimize       weight, none (as in the paper), full, max
   scheme         ancilla, cascade, ghz, clifford
   backend        exact, aer, dummy
   decomposition  optimal, tensor (as in the paper), naive
   noise          none, depolarizing, device
   tracking       mlflow (.uri), none
-  method         paper, lean, shallow: a compiler, a level and a scheme at once
+  method         paper, lean, narrow, shallow: a compiler, a level and a scheme at once
   cluster        slurm, local (submitit, here), ray_local; or hydra/launcher=joblib, ray
   experiment     hidden_shift_counts, hidden_shift_large, hidden_shift_hybrid, random_counts,
                  random_large, random_hybrid, boundary, sample_counts, robustness, t_counts,

@@ -31,6 +31,6 @@ def test_a_sweep_of_format_1_uploads_and_merges(cli, store):
 
 
 def test_a_later_format_asks_for_an_upgrade(tmp_path):
-    (tmp_path / "program.json").write_text('{"format": 2}')
-    with pytest.raises(pbcexp.PbcError, match=r"format 2.*Upgrade pbcexp"):
+    (tmp_path / "program.json").write_text('{"format": 3}')
+    with pytest.raises(pbcexp.PbcError, match=r"format 3.*Upgrade pbcexp"):
         pbcexp.load(tmp_path / "program.json")

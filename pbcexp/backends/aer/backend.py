@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pbcexp.backends.aer.noise import Device, Noise
-from pbcexp.backends.backend import batches
+from pbcexp.backends.backend import Shots, batches
 from pbcexp.base import limits
 from pbcexp.base.bitstrings import to_rows
 from pbcexp.base.errors import PbcError, require, require_choice
@@ -34,20 +34,23 @@ class Aer:
         require_choice("backend.method", self.method, methods)
 
     def run(self, compiled: Compiled, scheme: Scheme, *, shots: int, seed: int) -> Iterator[Array]:
+        return Shots(lambda chosen: self._run(chosen, scheme, shots, seed), compiled)
+
+    def _run(self, compiled: Compiled, scheme: Scheme, shots: int, seed: int) -> Iterator[Array]:
         if isinstance(compiled.program, AdaptiveProgram):
             from pbcexp.backends.aer.adaptive import run_adaptive
 
             require(
                 not isinstance(self.noise, Device),
                 "noise=device routes one fixed circuit, which the adaptive compiler does not "
-                "make. Use compiler=static, or noise=depolarizing.",
+                "make. Use compiler=static or narrow, or noise=depolarizing.",
             )
             return run_adaptive(
                 self._execute, compiled, scheme, shots, seed, self.noise is not None
             )
         dynamic = DynamicCircuit.of(compiled, scheme)
-        measured = self.run_circuit(dynamic.to_qiskit(portable=False), shots=shots, seed=seed)
-        return map(dynamic.decode, measured)
+        circuit = dynamic.to_qiskit(portable=False, tidy=False)  # noise acts on what is counted
+        return map(dynamic.decode, self.run_circuit(circuit, shots=shots, seed=seed))
 
     def run_circuit(self, circuit: Any, *, shots: int, seed: int) -> Iterator[Array]:
         """All the classical bits of any Qiskit circuit, in batches."""

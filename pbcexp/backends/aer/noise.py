@@ -22,7 +22,7 @@ class Depolarizing:
     p2: float = 0.001
     readout: float = 0.001
     magic: float = 0.001
-    """After T or T†, which in a compiled circuit means after the preparation of |A>."""
+    """After T, T† or Rz, which in a compiled circuit means after each magic state."""
     scale: float = 1.0
     """Multiplies all four."""
 
@@ -58,7 +58,7 @@ class Device:
         require(
             circuit.num_qubits <= backend.num_qubits,
             f"The circuit needs {circuit.num_qubits} qubits, and {self.name} has "
-            f"{backend.num_qubits}. Choose a larger noise.name, or optimize=full.",
+            f"{backend.num_qubits}. Choose a larger noise.name, optimize=full, or compiler=narrow.",
         )
         return transpile(circuit, backend, optimization_level=2, seed_transpiler=0)
 
@@ -71,7 +71,7 @@ def _depolarizing_model(noise: Depolarizing) -> Any:
     for chance, width, gates in (
         (noise.p1, 1, ["h", "s", "sdg", "x", "z"]),
         (noise.p2, 2, ["cx", "cz"]),
-        (noise.magic, 1, ["t", "tdg"]),
+        (noise.magic, 1, ["t", "tdg", "rz"]),
     ):
         if chance * noise.scale:
             model.add_all_qubit_quantum_error(

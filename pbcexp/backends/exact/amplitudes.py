@@ -20,8 +20,8 @@ def check_width(width: int, most_gib: float, *, beside: int = 0) -> None:
         f"A state of 2^{width} amplitudes (r = {width})",
         (16 << width) + beside,
         most_gib=most_gib,
-        advice="Try task=resources, which needs no state; task=hybrid with a larger k; "
-        "or a higher backend.max_memory_gib.",
+        advice="Try compiler=narrow; task=resources, which needs no state; task=hybrid with "
+        "a larger k; or a higher backend.max_memory_gib.",
     )
 
 

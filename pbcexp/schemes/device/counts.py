@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from pbcexp.base.gf2 import ones
+from pbcexp.base.jit import Array
 from pbcexp.compilers.program import Step
 from pbcexp.passes.optimize import Optimize
 from pbcexp.schemes import count_kernels as kernels
@@ -22,11 +23,11 @@ def count_steps(
     layout = Layout(scheme, t, optimize)
     clocks, totals = np.zeros((2, 2 * t + 2), np.int64), np.zeros(6, np.int64)
     read_at: list[int] = []
-    weight = 0
+    weight = alive = width = 0
     for step in steps:
         floor = int(totals[kernels.DEPTH])
         start = read_at[-1] if adaptive and read_at else 0
-        for block, wires, resets, _, condition in layout.place(step):
+        for block, wires, resets, _, condition, _ in layout.place(step):
             if layout.n_qubits > clocks.shape[1]:
                 clocks = np.pad(clocks, ((0, 0), (0, layout.n_qubits)))
             waits_for = ones(condition >> 1 & (1 << len(read_at)) - 1)
@@ -35,6 +36,12 @@ def count_steps(
             kernels.count_block(block.ops, table, len(resets), clocks, totals, floor, ready, start)
         read_at.append(int(totals[kernels.READ_AT]))
         weight += step.pauli.weight
+        alive |= step.pauli.support
+        width, alive = max(width, alive.bit_count()), alive & ~step.finished
+    sizes = {"qubits": layout.n_qubits, "width": width, "measurements": len(read_at)}
+    return named_totals(totals) | sizes | {"weight": weight}
+
+
+def named_totals(totals: Array) -> dict[str, int]:
     names = "depth", "depth_scheduled", "cx", "gates_1q", "conditioned_gates"
-    counts = dict(zip(names, totals[: kernels.READ_AT].tolist(), strict=True))
-    return counts | {"qubits": layout.n_qubits, "measurements": len(read_at), "weight": weight}
+    return dict(zip(names, totals[: kernels.READ_AT].tolist(), strict=True))

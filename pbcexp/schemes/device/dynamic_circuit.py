@@ -10,9 +10,11 @@ from pbcexp.base import limits
 from pbcexp.base.gf2 import combine, mask_of, ones
 from pbcexp.base.jit import Array
 from pbcexp.compilers.compiled import Compiled
+from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.compilers.program import Parity
 from pbcexp.schemes.block import Scheme
 from pbcexp.schemes.device.layout import Layout, Placed
+from pbcexp.schemes.narrow.layout import lay_out
 
 
 def register_name(scheme: Scheme) -> str:
@@ -40,6 +42,11 @@ class DynamicCircuit:
 
     @staticmethod
     def of(compiled: Compiled, scheme: Scheme) -> "DynamicCircuit":
+        if isinstance(compiled.program, NarrowProgram):
+            n_qubits, n_coins, n_bits, blocks, outputs, _ = lay_out(compiled, scheme)
+            limits.GATES.check(sum(len(b.block.ops) + 3 * c.bit_count() for b, _, c in blocks))
+            bits = (n_coins, n_bits) if n_bits else (1, 1)  # never no bits
+            return DynamicCircuit(max(1, n_qubits), *bits, blocks, outputs, register_name(scheme))
         program = compiled.final
         layout = Layout(scheme, program.t, compiled.optimize)
         n_coins = program.n_coins if program.measurements or program.n_coins else 1  # never no bits
@@ -57,7 +64,8 @@ class DynamicCircuit:
         n_qubits = max(1, layout.n_qubits)
         return DynamicCircuit(n_qubits, n_coins, n_bits, blocks, outputs, register_name(scheme))
 
-    def to_qiskit(self, *, portable: bool = True) -> Any:
+    def to_qiskit(self, *, portable: bool = True, tidy: bool = True) -> Any:
+        """`Writer` explains the options."""
         from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
         from pbcexp.schemes.device.qiskit_writer import Writer
@@ -70,7 +78,7 @@ class DynamicCircuit:
             circuit.measure(0, coin)
         if self.n_coins and self.blocks:
             circuit.reset(0)
-        writer = Writer(circuit, portable=portable)
+        writer = Writer(circuit, portable=portable, tidy=tidy)
         for placed, first_bit, condition in self.blocks:
             writer.write(placed, first_bit=first_bit, condition=condition)
         return circuit

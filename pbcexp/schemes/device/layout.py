@@ -26,6 +26,8 @@ class Placed(NamedTuple):
     prepared: list[int]
     condition: Parity = 0
     """For a correction: its parity, over the outcomes of the measuring blocks."""
+    turns: float = 1
+    """The prepared state is Rz(turns · pi/4)|+>."""
 
 
 class Layout:
@@ -61,7 +63,7 @@ class Layout:
         scheme = self._scheme
         if self._direct and len(qubits) == 1:
             scheme = Cascade(undo=not (step.finished or self._is_last))
-        return [*placed, self._put(_block(scheme, letters), qubits, step.finished)]
+        return [*placed, self._put(block_for(scheme, letters), qubits, step.finished)]
 
     def _place_tracked(self, step: Step, tracker: Tracker) -> list[Placed]:
         placed = []
@@ -75,7 +77,7 @@ class Layout:
             placed += [*flip, self._put(_SDG_IF, qubits[:1], 0, self.physical(parity)), *flip]
         image, known = tracker.unread_image(step.pauli)
         qubits, letters = _factors(image)
-        block, outcome = _block(self._scheme, letters), 2 << len(self._outcomes)
+        block, outcome = block_for(self._scheme, letters), 2 << len(self._outcomes)
         tracker.apply(block, qubits)
         tracker.mark_read(qubits[0], outcome)
         self._outcomes.append(outcome ^ known)
@@ -99,7 +101,7 @@ def _factors(pauli: Pauli) -> tuple[list[int], str]:
     return ones(pauli.support), pauli.letters().replace("I", "")
 
 
-def _block(scheme: Scheme, letters: str) -> Block:
+def block_for(scheme: Scheme, letters: str) -> Block:
     if len(letters) > _CACHED_WEIGHT or scheme.__hash__ is None:
         return scheme.measurement(letters)
     return _cached_block(scheme, letters)  # type: ignore[arg-type]

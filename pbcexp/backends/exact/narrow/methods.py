@@ -1,0 +1,103 @@
+"""The three ways to sample a block, and which is the cheapest."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pbcexp.backends.exact.narrow import history_kernels
+from pbcexp.backends.exact.narrow import state_kernels as op
+from pbcexp.backends.exact.narrow.blocks import Block
+from pbcexp.backends.exact.narrow.lane_kernels import run_lanes
+from pbcexp.base import limits
+from pbcexp.base.jit import Array
+
+TABLE, LANES, HISTORIES = "table", "lanes", "histories"
+
+VECTOR = 8
+WIDEST_IN_LANES = 16
+"""Above this width eight states at once take too much memory, and histories go one by one."""
+_CACHE_BITS = 8
+"""Lanes are added until a state has 2^8 vectors of amplitudes, which fill the first cache."""
+
+
+class Choice(NamedTuple):
+    nanoseconds: float
+    method: str
+    n_bytes: int
+    """For a table in all, and else for each thread."""
+
+
+def cheapest(block: Block, shots: int, most_gib: float) -> Choice:
+    """The times are rough figures for one core. Only their order matters."""
+    widths, earlier_bits = block.ops[:, op.WIDTH], block.ops[:, op.BIT]
+    n_bits, is_random = len(block.bits), block.ops[:, op.KIND] >= op.MEASURE
+    amplitudes = np.exp2(np.minimum(widths, 500)) * np.where(is_random, 2, 1)
+    histories = np.exp2(np.minimum(earlier_bits, 500))
+    lanes = _lanes(block)
+    vectors = np.maximum(1, 1.5 * np.minimum(histories, shots) / lanes)
+    slowdown = 1 + max(0, block.width - 10) / 4  # the states outgrow the caches
+    options = [
+        Choice(
+            float(vectors @ (amplitudes * (0.9 * slowdown if lanes > 1 else 1.5) + 60))
+            + shots * (4 * n_bits + len(block.terms) / 2),
+            HISTORIES,
+            _n_states(shots) * 16 * lanes << block.width,
+        ),
+        Choice(2.5 * float(amplitudes @ histories) + shots * (5 + n_bits / 3), TABLE, 40 << n_bits),
+    ]
+    if lanes > 1:
+        each = 0.11 * slowdown * float(amplitudes.sum()) + 0.3 * len(widths) + n_bits
+        options.append(Choice(shots * each, LANES, 32 * _groups(block) * VECTOR << block.width))
+    if fitting := [option for option in options if option.n_bytes <= most_gib * 2**30]:
+        return min(fitting)
+    limits.check_memory(
+        f"A narrow program of width {block.width}",
+        min(option.n_bytes for option in options),
+        most_gib=most_gib,
+        advice="Try optimize=full or max; task=expect, which needs only a light cone; "
+        "task=resources, which needs no state; or a higher backend.max_memory_gib.",
+    )
+    raise AssertionError("the check above refuses what does not fit")
+
+
+def in_lanes(block: Block, key: int, first_shot: int, bits: Array, low: int, high: int) -> None:
+    groups = _groups(block)
+    memory = _aligned(2 * (2 * groups * VECTOR << block.width))
+    record = np.zeros(len(block.bits), np.int64)
+    program = block.ops, block.factors, block.terms
+    run_lanes(*program, memory, groups, key, first_shot, bits, record, low, high)
+
+
+def by_histories(
+    block: Block, key: int, first_shot: int, bits: Array, low: int, high: int, control: Array
+) -> None:
+    lanes, n_states = _lanes(block), _n_states(high - low)
+    size = 2 * lanes << block.width
+    stack = np.zeros((n_states, history_kernels.SPANS + 2 * lanes), np.int64)
+    stack[:, history_kernels.STATE] = op.SCRATCH + size * np.arange(n_states)
+    children = np.zeros((2 * lanes + 1, 4), np.int64)
+    bits[:, low // 64 : (high + 63) // 64] = 0
+    history_kernels.run_histories(
+        *(block.ops, block.factors, block.terms, _aligned(n_states * size), key, first_shot),
+        *(bits, np.arange(low, high), stack, children, control, (0,) * lanes),
+    )
+
+
+def _lanes(block: Block) -> int:
+    return VECTOR if block.width <= WIDEST_IN_LANES else 1
+
+
+def _groups(block: Block) -> int:
+    return min(op.MOST_LANES // VECTOR, 1 << max(0, _CACHE_BITS - block.width))
+
+
+def _n_states(shots: int) -> int:
+    """Those that can wait, the one in hand, and two spares."""
+    return shots.bit_length() + 2
+
+
+def _aligned(size: int) -> Array:
+    """Memory for states, after the scratch entries, with no vector across two cache lines."""
+    memory = np.empty(op.SCRATCH + size + VECTOR)
+    start = -memory.ctypes.data // 8 % VECTOR
+    return memory[start : start + op.SCRATCH + size]

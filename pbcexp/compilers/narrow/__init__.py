@@ -1,0 +1,1 @@
+"""The narrow compiler: a fixed program that keeps few magic qubits alive at once."""

@@ -1,0 +1,1 @@
+"""A narrow program on a device: magic states, Pauli measurements and corrections."""
