@@ -44,7 +44,7 @@ def test_qasmbench_matches_qiskit(name):
 def test_other_angles_run_within_the_reported_bound(name, gate, epsilon):
     path = shared(f"qasmbench/{name}.qasm")
     with pytest.raises(pbcexp.PbcError, match=f"{gate}.*synthesis.epsilon"):
-        pbcexp.compile(path)
+        pbcexp.compile(path, compiler="static")
     program = pbcexp.compile(path, synthesis_epsilon=epsilon)
     found = distance(program.probabilities(), branching_distribution(qasm2.load(path)))
     assert found <= program.error_bound <= epsilon

@@ -38,7 +38,7 @@ def test_counts_are_those_of_the_circuit(scheme, level):
     circuit = dense_circuit(4, n=4, t=12)
     metrics = counted(circuit, level, scheme=scheme)
     dynamic = DynamicCircuit.of(pbcexp.compile(circuit, level)._compiled, SCHEMES[scheme])
-    written = dynamic.to_qiskit(portable=False)
+    written = dynamic.to_qiskit(tidy=False, portable=False)
     gates = written.count_ops()
     conditioned = [i.operation.blocks[0].data[0].name for i in written.data if i.name == "if_else"]
     conditioned += ["x"] * gates.get("x", 0)  # under a condition that always holds

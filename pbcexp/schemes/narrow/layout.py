@@ -48,6 +48,8 @@ def instructions(compiled: Compiled, scheme: Scheme | None) -> Instructions:
 
 def lay_out(compiled: Compiled, scheme: Scheme) -> Laid:
     n_coins, steps, outputs = instructions(compiled, scheme)
+    if scheme == _FOLD:  # a measurement that frees no qubit has to undo its tree all the same
+        scheme = Cascade()
     pool, wire_of, used = PooledWires(0, spare=0), {}, set()
     record = [1, *(2 << coin for coin in range(n_coins))]
     blocks: list[tuple[Placed, int, Parity]] = []
