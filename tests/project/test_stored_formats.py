@@ -20,6 +20,13 @@ def test_programs_of_format_1(name):
     assert distance(program.probabilities(), expected) < EXACT
 
 
+def test_a_narrow_program_of_format_2():
+    program = pbcexp.load(FIXTURES.with_name("format2") / "narrow_program.json")
+    expected = json.loads((FIXTURES.with_name("format2") / "distribution.json").read_text())
+    assert (program.compiler, program.resources()["largest_weight"]) == ("narrow", 2)
+    assert distance(program.probabilities(), expected) < EXACT
+
+
 def test_a_sweep_of_format_1_uploads_and_merges(cli, store):
     shutil.copytree(FIXTURES / "sweep", "sweep")
     assert cli("merge", "sweep").code == 0

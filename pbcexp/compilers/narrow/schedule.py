@@ -1,5 +1,6 @@
 """Search for an order of the rotations that keeps few magic qubits alive."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -7,15 +8,19 @@ import numpy as np
 
 from pbcexp.base.jit import Array
 from pbcexp.compilers.narrow.events import NotNarrow, SignedEvents, signed_events
-from pbcexp.compilers.narrow.frame_kernels import N_OPERATIONS, ROTATE, Frame
+from pbcexp.compilers.narrow.frame_kernels import MEASURE, N_OPERATIONS, ROTATE, Frame
 from pbcexp.compilers.narrow.groups import Group, independent_groups
 from pbcexp.passes.reduce import reduce_t
 from pbcexp.rotations.form import RotationForm
 
 LOYALTIES = 8.0, 0.0, 64.0
-LEAST_TRIES, MOST_TRIES = 3, 1500
-TRIES_AT_SIZE = 200
-"""A group of more events than this gets fewer tries, in proportion to the time of one."""
+TYPICAL_SHOTS = 100_000
+SEARCH_SHARE = 0.25
+"""The search may take this share of the time that sampling that many shots would."""
+MOST_NANOSECONDS, PATIENCE = 3e8, 200
+"""At effort 1, as `_tries_worth` estimates it, and the most tries in a row that gain nothing."""
+TRIES_PER_QUBIT = 1.5
+"""Even where sampling is cheap, a narrower program is worth a few tries to a device."""
 QUICK_SIZE = 2500
 SPREADS = 0.1, 0.3, 1.0
 
@@ -71,8 +76,8 @@ def _search(group: Group, effort: int, rng: np.random.Generator) -> Frame:
     n_events = len(group.events)
     biases, loyalty = np.ones(n_events), LOYALTIES[0]
     best = group.run(biases, loyalty)
-    score, tries = _score(best), 1
-    while tries < effort * _tries_worth(score, n_events):
+    score, tries, gained_at = _score(best), 1, 0
+    while tries < min(effort * _tries_worth(score, group), gained_at + effort * PATIENCE):
         if tries < len(LOYALTIES):
             trial = biases, LOYALTIES[tries]
         else:
@@ -84,20 +89,28 @@ def _search(group: Group, effort: int, rng: np.random.Generator) -> Frame:
         frame = group.run(*trial)
         tries += 1
         if (found := _score(frame)) <= score:
+            gained_at = tries if found < score else gained_at
             best, score, (biases, loyalty) = frame, found, trial
     return best
 
 
 def _score(frame: Frame) -> tuple[int, float]:
-    """The width, and then the amplitudes that one shot updates, over 2^width."""
-    widths = written(frame)[:, 3]
-    width = int(widths.max(initial=0))
-    return width, float(np.exp2(widths - width).sum())
+    """The width, and then the amplitudes that are updated for each shot.
+
+    Shots share that work until their histories part, at measurements and at some coins.
+    """
+    operations = written(frame)
+    widths, parted = operations[:, 3], 1.25 * np.cumsum(operations[:, 0] == MEASURE)
+    doublings = np.minimum(widths, 500) + np.minimum(0, parted - math.log2(TYPICAL_SHOTS))
+    return int(widths.max(initial=0)), float(np.exp2(doublings).sum())
 
 
-def _tries_worth(score: tuple[int, float], n_events: int) -> float:
-    """More for a wide program, whose simulation would take longer than the search."""
-    if score[0] <= 1:
+def _tries_worth(score: tuple[int, float], group: Group) -> float:
+    """From rough times in nanoseconds. No clock is read, so a seed gives one program."""
+    width, amplitudes = score
+    if width <= 1:
         return 0
-    wanted = min(MOST_TRIES, 2.0 ** min(score[0], 20) / 2)
-    return max(LEAST_TRIES, wanted * min(1, TRIES_AT_SIZE / n_events) ** 2)
+    sampling = 0.2 * TYPICAL_SHOTS * amplitudes
+    one_try = 60_000 + 3 * len(group.events) * group.table.size
+    worth = min(MOST_NANOSECONDS, SEARCH_SHARE * sampling) / one_try
+    return max(worth, min(TRIES_PER_QUBIT * (width - 1), MOST_NANOSECONDS / one_try))

@@ -11,8 +11,9 @@ from pbcexp.backends.exact.narrow import state_kernels as op
 from pbcexp.backends.exact.narrow.table_kernels import cumulative_table
 from pbcexp.base.gf2 import ones
 from pbcexp.base.jit import Array
-from pbcexp.compilers.narrow.program import Measure, NarrowProgram, Operation, Prepare, Rotate
+from pbcexp.compilers.narrow.program import Measure, NarrowProgram, Operation, Prepare, Rotate, Toss
 
+_HAS_AXIS, _WRITES = (Rotate, Measure), (Measure, Toss)
 _MOST_GROWTH = 2.0**100
 WIDEST = 60
 """The kernels' masks are single words. No memory holds a state that is nearly as wide."""
@@ -40,21 +41,23 @@ class Block:
         return cumulative_table(self.ops, self.factors, self.terms, len(self.bits))
 
 
-@dataclass(eq=False)
+Entry = tuple[float, Operation, list[int]]
+"""An operation's place in time, and the bits that it writes or that invert it."""
+
+
+@dataclass(eq=False, slots=True)
 class _Part:
-    numbers: list[int] = field(default_factory=list)
-    bits: list[int] = field(default_factory=list)
+    entries: list[Entry] = field(default_factory=list)
+    n_bits: int = 0
     joined: "_Part | None" = None
 
     def root(self) -> "_Part":
         return self if self.joined is None else self.joined.root()
 
     def join(self, other: "_Part") -> "_Part":
-        if other is self:
-            return self
-        small, large = (self, other) if len(self.numbers) < len(other.numbers) else (other, self)
-        large.numbers += small.numbers
-        large.bits += small.bits
+        small, large = (self, other) if len(self.entries) < len(other.entries) else (other, self)
+        large.entries += small.entries
+        large.n_bits += small.n_bits
         small.joined = large
         return large
 
@@ -67,53 +70,52 @@ def split(
     Small blocks are bundled, up to `bundle` bits, since one draw from a table then serves all.
     """
     of_qubit: dict[int, _Part] = {}
-    of_bit = [_Part()]
-    terms: dict[int, list[int]] = {}
-    for number, operation in enumerate(program.operations):
+    of_bit: list[_Part | None] = [None]  # None for a coin that nothing has used
+    for time, operation in enumerate(program.operations):
+        if isinstance(operation, Toss):
+            of_bit.append(None)
+            continue
         if isinstance(operation, Prepare):
-            part = of_qubit[operation.qubit] = _Part()
-        elif isinstance(operation, Rotate | Measure):
-            linked = [of_qubit[qubit] for qubit in ones(operation.axis.support)]
-            if isinstance(operation, Rotate):
-                terms[number] = ones(operation.sign & ~1)
-                linked += [of_bit[bit] for bit in terms[number]]
-            part = linked[0].root()
-            for other in set(linked):
-                part = part.join(other.root())
-        else:
-            part = _Part()
-        part.numbers.append(number)
-        if not isinstance(operation, Prepare | Rotate):
-            part.bits.append(len(of_bit))
+            of_qubit[operation.qubit] = _Part([(time, operation, [])])
+            continue
+        linked = {of_qubit[qubit] for qubit in ones(operation.axis.support)}
+        part = linked.pop().root()
+        if isinstance(operation, Measure):
+            bits = [len(of_bit)]
             of_bit.append(part)
-    parts = dict.fromkeys(of_bit[bit].root() for bit in sorted(needed - {0}))
-    coins = [part.bits[0] for part in parts if len(part.numbers) == 1]
-    bundles: list[tuple[list[int], list[int]]] = []
-    for part in sorted(parts, key=lambda part: len(part.bits)):
-        if len(part.numbers) > 1:
-            if not bundles or len(bundles[-1][1]) + len(part.bits) > bundle:
-                bundles.append(([], []))
-            bundles[-1][0].extend(sorted(part.numbers))
-            bundles[-1][1].extend(sorted(part.bits))
-    operations = program.operations
-    blocks = [
-        _written([(operations[n], terms.get(n, [])) for n in numbers], bits)
-        for numbers, bits in bundles
-    ]
-    return blocks, coins
+            part.n_bits += 1
+        else:
+            bits = ones(operation.sign & ~1)
+            for bit in bits:
+                of_bit[bit] = source = of_bit[bit] or _Part([(time - 0.5, Toss(), [bit])], 1)
+                linked.add(source)
+        part.entries.append((time, operation, bits))
+        for other in linked:
+            if (root := other.root()) is not part:
+                part = part.join(root)
+    wanted = sorted(needed - {0})
+    parts = dict.fromkeys(source.root() for bit in wanted if (source := of_bit[bit]))
+    bundles: list[_Part] = []
+    for part in sorted(parts, key=lambda part: part.n_bits):
+        if not bundles or bundles[-1].n_bits + part.n_bits > bundle:
+            bundles.append(_Part())
+        bundles[-1].entries += sorted(part.entries, key=lambda entry: (entry[0], entry[2]))
+        bundles[-1].n_bits += part.n_bits
+    return [_written(part.entries) for part in bundles], [b for b in wanted if not of_bit[b]]
 
 
-def _written(operations: list[tuple[Operation, list[int]]], bits: list[int]) -> Block:
+def _written(entries: list[Entry]) -> Block:
+    bits = [own[0] for _, operation, own in entries if isinstance(operation, _WRITES)]
     own = {bit: at for at, bit in enumerate(bits)}
     rows: list[tuple[int, ...]] = []
     factors: list[complex] = []
     terms: list[int] = []
     alive: list[int] = []  # the qubits in the order of an amplitude's bits
     n_bits, growth = 0, 1.0
-    for operation, steering in operations:
+    for _, operation, steering in entries:
         width, x, z, phase, place, first = len(alive), 0, 0, 0, 0, len(terms)
         factor: complex = 0
-        if isinstance(operation, Rotate | Measure) and width <= WIDEST:
+        if isinstance(operation, _HAS_AXIS) and width <= WIDEST:
             axis_x, axis_z, phase = operation.axis
             for at, qubit in enumerate(alive):
                 x |= (axis_x >> qubit & 1) << at
