@@ -19,8 +19,10 @@ from pbcexp.base.errors import choose, require, require_integer
 from pbcexp.base.files import to_json, write_atomically
 from pbcexp.base.jit import Array
 from pbcexp.base.seeds import derive
+from pbcexp.circuits.circuit import Circuit
 from pbcexp.circuits.lowering import Lowering
 from pbcexp.compilers.compiled import Compiled, Compiler
+from pbcexp.compilers.parts import compile_in_parts
 from pbcexp.compilers.storage import to_document
 from pbcexp.cores.named import named_core
 from pbcexp.formats.readers import read
@@ -68,13 +70,16 @@ def compile(
         toffoli=toffoli, synthesis_epsilon=synthesis_epsilon, angle_tolerance=angle_tolerance
     )
     lowered = read(circuit, lowering)
-    form = rotation_form(lowered)
-    algebra = named_core(core, form.size)
-    form = passes.apply(form, core=algebra, seed=derive(seed, "optimize"))
-    compiled = chosen.compile(
-        form, passes, seed=derive(seed, "compile"), core=algebra, max_weight=max_weight
-    )
-    return Program(compiled, lowered.error_bound)
+
+    def compile_one(part: Circuit, compiler: Compiler) -> Compiled:
+        form = rotation_form(part)
+        algebra = named_core(core, form.size)
+        form = passes.apply(form, core=algebra, seed=derive(seed, "optimize"))
+        return compiler.compile(
+            form, passes, seed=derive(seed, "compile"), core=algebra, max_weight=max_weight
+        )
+
+    return Program(compile_in_parts(lowered, chosen, compile_one), lowered.error_bound)
 
 
 class Program:

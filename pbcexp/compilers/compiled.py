@@ -18,6 +18,7 @@ from pbcexp.passes.optimize import Optimize
 from pbcexp.passes.reduce import reduce_t
 from pbcexp.rotations.form import RotationForm
 
+OTHER_ANGLES = "the circuit has other angles"
 _NAMES = {StaticProgram: "static", AdaptiveProgram: "adaptive", NarrowProgram: "narrow"}
 
 
@@ -99,7 +100,7 @@ class Compiler:
         if self.name == "narrow":
             return _narrow(form, optimize, seed, "as asked", max_weight)
         if self.name == "auto" and (form.has_angles or max_weight):
-            reason = "the circuit has other angles" if form.has_angles else "max_weight is set"
+            reason = OTHER_ANGLES if form.has_angles else "max_weight is set"
             return _narrow(form, optimize, seed, reason, max_weight)
         form.require_clifford_t()
         if self.name == "adaptive":

@@ -17,6 +17,7 @@ from pbcexp.pipeline.metrics import (
 )
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result
+from pbcexp.pipeline.whole import compile_circuit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +39,7 @@ class Resources:
             for instance in range(pipeline.n_circuits):
                 with timed(times, "compile_seconds"):
                     circuit = pipeline.circuit(instance)
-                    compiled = pipeline.compile(pipeline.form(circuit))
+                    compiled = compile_circuit(pipeline, circuit)
                     counts = resource_counts(pipeline, compiled, instance=instance)
                 row = input_metrics(circuit) | _bounds(compiled) | counts
                 with timed(times, "run_seconds"):

@@ -15,6 +15,7 @@ from pbcexp.pipeline.metrics import (
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.reference import Reference
 from pbcexp.pipeline.result import Result
+from pbcexp.pipeline.whole import compile_circuit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,8 +32,7 @@ class Sample:
         times: Metrics = {}
         with timed(times, "compile_seconds"):
             circuit = pipeline.circuit()
-            form = pipeline.form(circuit)
-            compiled = pipeline.compile(form)
+            compiled = compile_circuit(pipeline, circuit)
         with timed(times, "run_seconds"), inner_bars(shown=pipeline.progress):
             shots = pipeline.shots
             batches = pipeline.backend.run(
@@ -49,7 +49,9 @@ class Sample:
             metrics["success_rate"] = counts.get(circuit.expected, 0) / shots
             fields["expected"] = circuit.expected
         if hasattr(pipeline.backend, "noise"):
-            metrics |= _distances(Reference(form, pipeline.seed), counts, shots)
+            metrics |= _distances(
+                Reference(compiled.form or pipeline.form(circuit), pipeline.seed), counts, shots
+            )
         return Result(metrics | times, fields)
 
 

@@ -5,7 +5,7 @@ import math
 import random
 
 import pytest
-from qiskit import QuantumCircuit
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
 import pbcexp
 from tests.oracles import EXACT, branching_distribution, distance, shared, statevector_distribution
@@ -82,6 +82,25 @@ def test_circuits_without_rotations(n):
     program = narrow(circuit)
     assert program.width == program.resources()["cx"] == 0
     assert program.probabilities() == pbcexp.compile(circuit).probabilities()
+
+
+def test_parts_of_a_large_circuit_are_compiled_apart(monkeypatch):
+    monkeypatch.setattr("pbcexp.compilers.parts.PART_QUBITS", 1)
+    for seed in range(8):
+        dynamic = angled(dynamic_circuit(seed, paulis_only=True), seed)
+        circuit = QuantumCircuit(QuantumRegister(6), *dynamic.cregs, ClassicalRegister(2))
+        qubits = random.Random(seed).sample(range(6), 6)
+        circuit.compose(dynamic, qubits[: dynamic.num_qubits], dynamic.clbits, inplace=True)
+        circuit.compose(dense_circuit(seed, 2, 5), qubits[-2:], [4, 3], inplace=True)
+        program = narrow(circuit, "weight")
+        assert program._compiled.form is None
+        assert distance(program.probabilities(), branching_distribution(circuit)) < EXACT
+
+
+def test_an_output_that_is_no_parity_is_refused():
+    text = 'OPENQASM 3; include "stdgates.inc"; qubit[2] q; bit[3] c; h q; c[0:1] = measure q;'
+    with pytest.raises(pbcexp.PbcError, match="output bit that is not a parity"):
+        narrow(text + "c[2] = c[0] & c[1];")
 
 
 def test_a_long_chain_stays_narrow():

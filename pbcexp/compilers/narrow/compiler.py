@@ -10,7 +10,15 @@ from pbcexp.base.packed_kernels import unpack
 from pbcexp.compilers.narrow import frame_kernels as kernels
 from pbcexp.compilers.narrow.coin_kernels import simplify_coins
 from pbcexp.compilers.narrow.events import signed_events
-from pbcexp.compilers.narrow.program import Measure, NarrowProgram, Operation, Prepare, Rotate, Toss
+from pbcexp.compilers.narrow.program import (
+    Measure,
+    NarrowProgram,
+    Operation,
+    Prepare,
+    Rotate,
+    Toss,
+    after_bits,
+)
 from pbcexp.compilers.narrow.schedule import best_frames, written
 from pbcexp.compilers.program import Parity
 from pbcexp.rotations.form import RotationForm
@@ -49,4 +57,4 @@ def _parities(rows: Array, n_earlier: int) -> list[Parity]:
     own = list(
         map(int.from_bytes, rows.view(f"V{8 * rows.shape[1]}")[:, 0].tolist(), repeat("little"))
     )
-    return [parity >> 1 << n_earlier + 1 | parity & 1 for parity in own] if n_earlier else own
+    return [after_bits(parity, n_earlier) for parity in own] if n_earlier else own

@@ -75,5 +75,7 @@ def signed_events(form: RotationForm) -> SignedEvents:
             rotate(event.axis, event.turns / 2, flip)
             rotate(event.axis, event.turns / 2, flip ^ guard ^ 1)
         result.positions.extend([position] * (len(result.axes) - len(result.positions)))
+    if any(bits.get(bit, 0) is None for bit in range(form.n_outputs)):
+        raise NotNarrow("an output bit that is not a parity of measured bits")
     result.outputs.extend(bits.get(bit) or 0 for bit in range(form.n_outputs))
     return result

@@ -45,6 +45,11 @@ class Toss(NamedTuple):
 Operation = Prepare | Rotate | Measure | Toss
 
 
+def after_bits(parity: Parity, n_earlier: int) -> Parity:
+    """The same parity, in a record that has `n_earlier` other bits first."""
+    return parity >> 1 << n_earlier + 1 | parity & 1
+
+
 @dataclass(frozen=True)
 class NarrowProgram:
     """Operations on a few reused qubits. Axes are unsigned, and bit 0 of the record is 1."""
