@@ -82,7 +82,9 @@ class Pipeline:
 
     def compile(self, form: RotationForm) -> Compiled:
         core, seed = named_core(self.core, form.size), derive(self.seed, "compile")
-        return self.compiler.compile(form, self.optimize, seed=seed, core=core)
+        return self.compiler.compile(
+            form, self.optimize, seed=seed, core=core, max_weight=self.max_weight
+        )
 
     def bar(self, total: int, unit: str) -> Any:
         return bar(total, unit, shown=self.progress)

@@ -11,8 +11,8 @@ from pbcexp.base.errors import PbcError
 from pbcexp.base.gf2 import combine, ones
 from pbcexp.base.packed_kernels import pack, words_for
 from pbcexp.base.pauli import Pauli
-from pbcexp.circuits.gate_kernels import ONE, XOR, ZERO
-from pbcexp.compilers.program import Parity, StaticProgram
+from pbcexp.circuits.gate_kernels import ONE, ZERO
+from pbcexp.compilers.program import Parity, StaticProgram, affine
 from pbcexp.cores.core import Core, Elimination, Matrix
 from pbcexp.cores.packed import PACKED
 from pbcexp.cores.paulis import anticommuting_earlier, multiplied_out
@@ -133,7 +133,7 @@ def assign_parities(
     rows, magic_qubits = count(), count()
     for event in form.events:
         if isinstance(event, Assignment):
-            bits[event.bit] = _affine(event.code, bits.get(event.left, 0), bits.get(event.right, 0))
+            bits[event.bit] = affine(event.code, bits.get(event.left, 0), bits.get(event.right, 0))
         elif event.guard != ALWAYS:
             if (condition := bits.get(event.guard, 0)) is None:
                 raise NotStatic("a condition that is not a parity of measured bits")
@@ -145,6 +145,8 @@ def assign_parities(
             outcome = record.outcome(row, frame.flip(event.axis), is_readout=False)
             if row in M:
                 corrections[qubit] = outcome
+    if any(bits.get(bit, 0) is None for bit in range(form.n_outputs)):
+        raise NotStatic("an output bit that is not a parity of measured bits")
     outputs = tuple(bits.get(bit) or 0 for bit in range(form.n_outputs))
     return StaticProgram(
         form.t, tuple(record.measurements), corrections, record.n_coins, outputs, form.registers
@@ -202,16 +204,3 @@ class _PauliFrame:
         if not self._support:
             return 0
         return combine(axis.x & self._support, self._z) ^ combine(axis.z & self._support, self._x)
-
-
-def _affine(code: int, left: Parity | None, right: Parity | None) -> Parity | None:
-    """The parity that a Boolean operation gives, or None if it is not one."""
-    if code != XOR and 0 in (left, right):
-        return 0
-    if left is None or right is None:
-        return None
-    if code == XOR:
-        return left ^ right
-    if 1 in (left, right) or left == right:
-        return max(left, right)
-    return 0 if left ^ right == 1 else None
