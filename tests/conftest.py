@@ -32,6 +32,12 @@ def cli(tmp_path, monkeypatch, capsys):
     return partial(in_process, capsys)
 
 
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Skip drawing, which takes longer than a small job, in a test that looks at no figure."""
+    monkeypatch.setattr("pbcexp.runners.plots._save", lambda *_: False)
+
+
 @pytest.fixture(scope="session")
 def empty_store(tmp_path_factory):
     from pbcexp.runners.tracking.store import create_sqlite

@@ -49,6 +49,7 @@ def test_the_main_job_runs_from_a_wheel_whose_directory_takes_no_cache(wheel, tm
     environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     environment |= {"PYTHONPATH": str(tmp_path / "site"), "XDG_CACHE_HOME": str(tmp_path / "cache")}
     job = ["-m", "pbcexp", "task=hybrid", "k=2", "tracking=none", "hydra.run.dir=run"]
+    job.append("task.count_up_to_t=0")  # counting gates would compile as many kernels again
     subprocess.run(
         [sys.executable, *job], cwd=tmp_path / "work", env=environment, check=True, timeout=PATIENCE
     )

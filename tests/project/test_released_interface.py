@@ -34,6 +34,8 @@ def test_each_target_gives_todays_class_by_hydra_and_by_import(option):
     settings = OPTIONS[option] | ({"path": "c.qasm"} if option == "circuit/file" else {})
     today = get_class(yaml.safe_load((ROOT / f"conf/{option}.yaml").read_text())["_target_"])
     assert imported(settings["_target_"]) is today
+    if option == "noise/device":
+        pytest.importorskip("qiskit_ibm_runtime", reason="needs .[device]")
     assert type(instantiate(settings, _convert_="all")) is today
 
 
@@ -80,7 +82,7 @@ def test_a_saved_job_gives_the_same_estimates(cli):
     assert all(then["metrics"].get(name, value) == value for name, value in now["metrics"].items())
 
 
-def test_a_copy_of_the_released_main_config_sweeps(cli):
+def test_a_copy_of_the_released_main_config_sweeps(cli, no_figures):
     shutil.copytree(ROOT / "conf", "conf", ignore=shutil.ignore_patterns("core", "__pycache__"))
     shutil.copy(FIXTURES / "config.yaml", "conf")
     sweep = "-m", "seed=1,2", "tracking=none", "hydra.sweep.dir=sweep"
@@ -89,7 +91,7 @@ def test_a_copy_of_the_released_main_config_sweeps(cli):
     assert Path("sweep/summary.csv").exists()
 
 
-def test_a_sweep_of_that_release_says_why_it_starts_again(cli):
+def test_a_sweep_of_that_release_says_why_it_starts_again(cli, no_figures):
     earlier = ROOT / "tests/fixtures/format1/sweep/0"
     kept = Path("outputs/finished", result(earlier)["job"])
     shutil.copytree(earlier, kept)

@@ -5,6 +5,8 @@ import http.server
 import shlex
 import socket
 import sqlite3
+import subprocess
+import sys
 import threading
 from pathlib import Path
 
@@ -12,7 +14,9 @@ import pytest
 
 from pbcexp import PbcError
 from pbcexp.base.files import write_atomically
-from tests.commands import PATIENCE, free_port, result, runs, started
+from tests.commands import PATIENCE, free_port, result, runs
+
+pytestmark = pytest.mark.usefixtures("no_figures")
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
@@ -78,10 +82,29 @@ def test_a_failure_marks_the_run_as_failed(cli, store):
 
 
 def test_eight_jobs_start_together_on_a_new_store(cli):
-    with contextlib.ExitStack() as stack:
-        quick = "plot=false", "core=packed"
-        jobs = [stack.enter_context(started(f"seed={seed}", *quick)) for seed in range(8)]
-        assert [job.wait(PATIENCE) for job in jobs] == [0] * 8
+    # Forked once the libraries are loaded, they start sooner and reach the store closer together.
+    script = """
+import multiprocessing, sys
+from pbcexp.runners import cli, job
+from pbcexp.runners.tracking.store import load_mlflow
+
+load_mlflow()
+import mlflow.store.tracking.sqlalchemy_store
+
+def run(seed):
+    sys.argv[1:] = [f"seed={seed}", "plot=false", "core=packed"]
+    cli.main()
+
+fork = multiprocessing.get_context("fork")
+jobs = [fork.Process(target=run, args=[seed], daemon=True) for seed in range(8)]
+for process in jobs:
+    process.start()
+for process in jobs:
+    process.join()
+print([process.exitcode for process in jobs])
+"""
+    out = subprocess.check_output([sys.executable, "-c", script], text=True, timeout=PATIENCE)
+    assert out.splitlines()[-1] == str([0] * 8)
     found = sorted((run.data.params["seed"], run.info.status) for run in runs())
     assert found == [(str(seed), "FINISHED") for seed in range(8)]
 
@@ -112,7 +135,7 @@ def test_a_password_reaches_the_server_only(cli, refusing_server, monkeypatch, w
     given = {"argument": [f"tracking.uri={uri}"], "yaml": ["--config-dir", "mine", "tracking=lab"]}
     if way == "environment":
         monkeypatch.setenv("MLFLOW_TRACKING_URI", uri)
-    _, out, err = cli(*mode, *given.get(way, []), "plot=false")
+    _, out, err = cli(*mode, *given.get(way, []), "plot=false", "core=packed")
     assert "s3cr3t" not in out + err
     assert not [
         p for p in Path("outputs").rglob("*") if p.is_file() and b"s3cr3t" in p.read_bytes()

@@ -11,6 +11,8 @@ from tests.commands import client, result, results, spawned
 from tests.formats.test_input import CLEAN, EXPECTED
 from tests.oracles import assert_sampled_from
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 QUICK = "tracking=none", "core=packed", "hydra.run.dir=run"
 
 

@@ -49,14 +49,14 @@ def test_a_sweep_is_a_parent_with_children_and_one_failure_does_not_end_it(cli, 
     assert rows == [("1", "finished", "13"), ("99", "failed", ""), ("2", "finished", "12")]
 
 
-def test_text_in_the_summary_is_no_formula(cli):
+def test_text_in_the_summary_is_no_formula(cli, no_figures):
     for name in ("=1+1.qasm", "b.qasm"):
         Path(name).write_text(CLEAN)
     cli("-m", "circuit=file", "circuit.path==1+1.qasm,b.qasm", "tracking=none", "hydra.sweep.dir=s")
     assert [row["circuit.path"] for row in table("s/summary.csv")] == ["'=1+1.qasm", "b.qasm"]
 
 
-def test_resume_knows_a_job_by_config_content_and_version(cli, monkeypatch):
+def test_resume_knows_a_job_by_config_content_and_version(cli, monkeypatch, no_figures):
     def reused(*arguments):
         common = "-m", "circuit=file", "circuit.path=c.qasm", "tracking=none", "resume=true"
         return cli(*common, "hydra.sweep.dir=sweep", *arguments).out.count("done before")
@@ -104,7 +104,7 @@ def stopped(arguments, stop):
     return process.returncode, err
 
 
-def test_a_killed_sweep_resumes_to_the_same_results(cli, store, stalling):
+def test_a_killed_sweep_resumes_to_the_same_results(cli, store, stalling, no_figures):
     arguments = "-m", *stalling, "circuit.t=3,4,5,6"
     stopped([*arguments, "hydra.sweep.dir=killed"], signal.SIGKILL)
     assert sorted(results("killed")) == ["0", "1"]
@@ -148,19 +148,20 @@ def assert_same_as_serial(cli, *launcher):
     assert len(results("serial")) == 4
 
 
-def test_joblib_gives_the_serial_results_on_one_store(cli, store):
-    assert_same_as_serial(cli, "hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
+def test_joblib_gives_the_serial_results_on_one_store(cli, store, no_figures):
+    assert_same_as_serial(cli, "hydra/launcher=joblib", "hydra.launcher.n_jobs=2", "plot=false")
     assert [run.info.status for run in runs()] == ["FINISHED"] * 5
 
 
-def test_submitit_gives_the_serial_results(cli):
+def test_submitit_gives_the_serial_results(cli, no_figures):
     pytest.importorskip("submitit", reason="needs .[slurm]")
     assert_same_as_serial(cli, "cluster=local", "tracking=none")
     assert "SlurmLauncher" in cli("cluster=slurm", "--cfg", "hydra").out
 
 
 @pytest.fixture
-def server(cli, store):
+def server(cli, store, no_figures):
+    pytest.importorskip("ray", reason="needs .[ray]")  # its one user, so skip before starting it
     with serving(
         [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", f"sqlite:///{store}"]
     ) as url:
@@ -168,7 +169,6 @@ def server(cli, store):
 
 
 def test_ray_gives_the_serial_results_on_a_server(cli, server, tmp_path, monkeypatch):
-    pytest.importorskip("ray", reason="needs .[ray]")
     # Keep Ray on loopback. Without this file it asks the cloud metadata addresses where it runs.
     (tmp_path / "ray_bootstrap_config.yaml").write_text("{}")
     monkeypatch.setenv("HOME", str(tmp_path))
@@ -198,7 +198,7 @@ def test_each_experiment_leaves_a_table_and_a_figure(cli, path):
     extra = SHRUNK.get(path.stem, "").split()
     if directory := yaml.safe_load(path.read_text()).get("circuit", {}).get("directory"):
         extra.append(f"circuit.directory={shared(Path(directory).name)}")
-    small = "n_circuits=1", "count_shots=2", "tracking=none", "hydra.run.dir=run"
+    small = "n_circuits=1", "count_shots=2", "core=packed", "tracking=none", "hydra.run.dir=run"
     code, _, err = cli(f"experiment={path.stem}", *small, *extra)
     assert code == 0
     assert "warning" not in err
