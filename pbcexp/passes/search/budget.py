@@ -16,7 +16,7 @@ MOST_WORK = 100_000 * STEP
 
 def allowance(size: int) -> int:
     """The work that `size` rotations are worth at effort 1."""
-    return min(MOST_WORK, 2 * STEP * size * min(size, 64))
+    return min(MOST_WORK, 2 * STEP * size * min(size, 50))
 
 
 class Budget:

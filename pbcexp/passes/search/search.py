@@ -17,15 +17,13 @@ from pbcexp.passes.search.grouping import Timing, groups
 from pbcexp.passes.search.interrupts import deferred_interrupt
 from pbcexp.passes.search.layer import Layer
 from pbcexp.passes.search.sweep import FEWEST_ROTATIONS, sweep
-from pbcexp.passes.search.todd.descent import Descents
+from pbcexp.passes.search.todd.descent import FEWEST_DEPENDENT, Descents
 from pbcexp.passes.search.todd.moves import Space
 from pbcexp.passes.table import Table
 from pbcexp.rotations.form import RotationForm
 
 log = logging.getLogger(__name__)
 
-FEWEST_DEPENDENT = 3
-"""A layer with fewer rotations than this beyond its rank is not searched."""
 EVENT_WORK = 40_000
 """The work of a sweep for each event, besides the searches."""
 
@@ -125,8 +123,8 @@ class _Run:
                     weigh=lambda point: (combine(point, xs) | combine(point, zs)).bit_count(),
                     report=lambda size: self._budget.show(self._t - old + size),
                 )
-                work = min(self._effort * allowance(dependent), self._share * old)
-                self._solved[key] = descents.run(work)
+                with self._budget.at_most(self._share * old):
+                    self._solved[key] = descents.run(self._effort * allowance(dependent))
             points = self._solved[key]
         self._t -= old - len(points)
         return points
