@@ -1,6 +1,7 @@
 """The `optimize=` option."""
 
-from dataclasses import dataclass
+import logging
+from dataclasses import dataclass, replace
 from numbers import Real
 
 from pbcexp.base.errors import require, require_choice, require_integer
@@ -8,6 +9,8 @@ from pbcexp.cores.core import Core
 from pbcexp.cores.packed import PACKED
 from pbcexp.passes.reduce import reduce_t
 from pbcexp.rotations.form import RotationForm
+
+log = logging.getLogger(__name__)
 
 MOST_EFFORT = 1000
 
@@ -55,6 +58,19 @@ class Optimize:
     def lean(self) -> bool:
         return self.level != "none"
 
+    def without_gadgets(self, cause: str) -> "Optimize":
+        """These options for a program that, because of `cause`, is not compiled adaptively.
+
+        The static compiler cannot take a conditioned Clifford, and the narrow one pays two T
+        gates for each, which is more than the gadgets save.
+        """
+        if self.gadgets:
+            log.warning(
+                f"optimize.gadgets is not used with {cause}: a gadget's conditioned Cliffords are "
+                "free only in a subroutine or with compiler=adaptive."
+            )
+        return replace(self, gadgets=False)
+
     def apply(
         self, form: RotationForm, *, core: Core = PACKED, seed: int = 0, progress: bool = False
     ) -> RotationForm:
@@ -65,11 +81,12 @@ class Optimize:
             return form
         from pbcexp.passes.search.search import search
 
+        is_narrow = form.has_angles and not form.n_inputs
         return search(
             form,
             core,
             effort=self.effort,
-            gadgets=self.gadgets,
+            gadgets=(self.without_gadgets("other angles") if is_narrow else self).gadgets,
             seconds=self.seconds,
             seed=seed,
             progress=progress,

@@ -41,12 +41,6 @@ def search(
     """A form with fewer T rotations than `form`, which is merged already, or else that form."""
     if form.t < FEWEST_ROTATIONS:
         return form
-    if gadgets and form.has_angles and not form.n_inputs:
-        log.warning(
-            "optimize.gadgets is not used: other angles need compiler=narrow, where a gadget's "
-            "conditioned Cliffords would cost more T gates than it saves."
-        )
-        gadgets = False
     work, start = effort * allowance(form.t) or MOST_WORK, time.monotonic()
     with (
         deferred_interrupt() as watch,
