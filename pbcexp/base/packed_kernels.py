@@ -16,6 +16,13 @@ from numba.extending import intrinsic
 from pbcexp.base.jit import Array, kernel
 from pbcexp.base.pauli import Pauli
 
+_LITTLE: Any = repeat("little")
+
+
+def to_integers(table: Array) -> list[int]:
+    """Each row of words as one integer."""
+    return list(map(int.from_bytes, table.view(f"V{8 * table.shape[1]}")[:, 0].tolist(), _LITTLE))
+
 
 def words_for(n_bits: int) -> int:
     return max(1, (n_bits + 63) // 64)
@@ -37,7 +44,7 @@ def unpack(table: Array) -> list[Pauli]:
         x, z = table[:, :2].view(np.uint64).T.tolist()
     else:
         parts = table[:, :-1].view(f"V{8 * words}").T
-        x, z = (map(int.from_bytes, part.tolist(), repeat("little")) for part in parts)
+        x, z = (map(int.from_bytes, part.tolist(), _LITTLE) for part in parts)
     return list(map(tuple.__new__, repeat(Pauli), zip(x, z, table[:, -1].tolist(), strict=True)))
 
 

@@ -51,9 +51,9 @@ class Exact:
     def own_simulator(self, compiled: Compiled) -> Simulator:
         program, form, most_gib = compiled.program, compiled.form, self.max_memory_gib
         if isinstance(program, NarrowProgram):
-            if program.width > _WORTH_MERGING and compiled.narrowed is not None:
-                merged = compiled.narrowed
-                program = merged.program if merged.width < program.width else program  # type: ignore[assignment]
+            merged = compiled.narrowed if program.width > _WORTH_MERGING else None
+            if merged and merged.width < program.width:
+                return self.own_simulator(merged)
             return NarrowSimulator(program, most_gib=most_gib)
         if isinstance(program, AdaptiveProgram):
             return AdaptiveRunner(program, simulate=True, most_gib=most_gib)

@@ -1,12 +1,10 @@
 """The narrow compiler: the best schedule of each independent group, one after another."""
 
-from itertools import repeat
-
 import numpy as np
 
 from pbcexp.base.gf2 import combine
 from pbcexp.base.jit import Array
-from pbcexp.base.packed_kernels import unpack
+from pbcexp.base.packed_kernels import to_integers, unpack
 from pbcexp.compilers.narrow import frame_kernels as kernels
 from pbcexp.compilers.narrow.coin_kernels import simplify_coins
 from pbcexp.compilers.narrow.events import signed_events
@@ -54,7 +52,5 @@ def compile_narrow(form: RotationForm, *, effort: int = 1, seed: int = 0) -> Nar
 
 def _parities(rows: Array, n_earlier: int) -> list[Parity]:
     """A group's parities, in a record that has `n_earlier` bits of other groups first."""
-    own = list(
-        map(int.from_bytes, rows.view(f"V{8 * rows.shape[1]}")[:, 0].tolist(), repeat("little"))
-    )
+    own = to_integers(rows)
     return [after_bits(parity, n_earlier) for parity in own] if n_earlier else own

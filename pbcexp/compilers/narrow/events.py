@@ -41,7 +41,7 @@ def signed_events(form: RotationForm) -> SignedEvents:
     first half's inverse if b is 0.
     """
     result = SignedEvents([], [], [], {}, [])
-    paulis, pauli_guards = CommutationIndex(), []
+    paulis, pauli_guards = CommutationIndex(), list[Parity]()
     bits: dict[int, Parity | None] = {ZERO: 0, ONE: 1}
 
     def rotate(axis: Pauli, turns: float, sign: Parity) -> None:

@@ -46,8 +46,10 @@ class Group:
             out_signs=np.zeros((most_operations, bit_words), np.int64),
         )
         frame.sets[DORMANT] = -1
-        *fixed, sets, clashes, blocks = self.graph
-        graph = Graph(*fixed, sets.copy(), clashes.copy(), blocks.copy())
+        changing = {
+            name: getattr(self.graph, name).copy() for name in ("sets", "clashes", "blocks")
+        }
+        graph = self.graph._replace(**changing)
         run_schedule(frame, graph, biases, loyalty)
         return frame
 

@@ -78,6 +78,7 @@ def split(
         if isinstance(operation, Prepare):
             of_qubit[operation.qubit] = _Part([(time, operation, [])])
             continue
+        source: _Part | None
         linked = {of_qubit[qubit] for qubit in ones(operation.axis.support)}
         part = linked.pop().root()
         if isinstance(operation, Measure):

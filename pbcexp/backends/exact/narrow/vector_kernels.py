@@ -49,7 +49,7 @@ def _lane_by_lane(operation: str, kind: Vector) -> tuple[Any, Callable[..., Any]
 def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = context.get_value_type(signature.return_type)
-        return builder.load(_address(context, builder, array, *args[:2], vector), align=8)
+        return builder.load(_address(context, builder, array, args[0], args[1], vector), align=8)
 
     return Vector(len(lanes))(array, types.int64, lanes), code
 
@@ -57,7 +57,9 @@ def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store(args[2], _address(context, builder, array, *args[:2], args[2].type), align=8)
+        builder.store(
+            args[2], _address(context, builder, array, args[0], args[1], args[2].type), align=8
+        )
 
     return types.void(array, types.int64, value), code
 
