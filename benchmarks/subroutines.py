@@ -41,7 +41,7 @@ def by_nwqec(path: Path) -> tuple[int, int]:
 def compare_weights(paths: list[Path]) -> None:
     """Every qubit is measured at the end, since NWQEC has no other form."""
     print(
-        "| file | T: Qiskit | NWQEC | pbcexp | weight: Qiskit | NWQEC | pbcexp | ratio | `basis_cx` |"
+        "| file | T: Qiskit | NWQEC | ours | weight: Qiskit | NWQEC | ours | ratio | `basis_cx` |"
     )
     print("|---" + "|--:" * 8 + "|")
     for path in paths:

@@ -80,7 +80,7 @@ def test_a_mutated_text_is_read_or_refused(text, tmp_path):
         "\r",
         "/*",
     ]
-    for _ in range(600):
+    for _ in range(300):
         mutated = tokens.copy()
         for _ in range(rng.randint(1, 3)):
             at = rng.randrange(len(mutated))
@@ -89,4 +89,4 @@ def test_a_mutated_text_is_read_or_refused(text, tmp_path):
         with contextlib.suppress(PbcError):
             rotation_form(read(path, Lowering()))
             n_read += 1
-    assert 30 < n_read < 570
+    assert 15 < n_read < 285

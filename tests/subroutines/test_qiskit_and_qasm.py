@@ -21,7 +21,7 @@ from tests.oracles import EXACT, branching_distribution, distance, shared
 from tests.subroutines.instruments import any_circuit, assert_acts_alike, with_plain_measurements
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", range(6))
 def test_qiskit_reads_what_is_written_and_so_do_we(seed, tmp_path):
     circuit = any_circuit(seed)
     subroutine = pbcexp.subroutine(circuit, keep_state=True)

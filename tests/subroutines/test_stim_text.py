@@ -1,7 +1,7 @@
 """Stim's text, against Stim's own tableaus and Clifft's exact probabilities."""
 
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import product
 
 import pytest
@@ -10,7 +10,7 @@ from qiskit.quantum_info import Operator
 
 import pbcexp
 from pbcexp.formats.stim import instructions
-from tests.oracles import EXACT, branching_distribution, distance
+from tests.oracles import EXACT, assert_sampled_from, branching_distribution, distance
 from tests.random_circuits import dynamic_circuit, unitary_circuit
 from tests.subroutines.instruments import assert_acts_alike, unmeasured_circuit
 
@@ -143,6 +143,18 @@ def test_what_is_written_is_read_back(seed, file):
     unitary = unmeasured_circuit(seed)
     pbcexp.subroutine(unitary).save(path, format="stim")
     assert_acts_alike(unitary, pbcexp.subroutine(path).to_qiskit(), seed)
+
+
+def test_clifft_samples_resets_and_feedback_as_written(file):
+    clifft = pytest.importorskip("clifft")
+    for seed in range(3):
+        circuit, path = dynamic_circuit(seed, paulis_only=True), file("")
+        subroutine = pbcexp.subroutine(circuit)
+        subroutine.save(path, format="stim")
+        rows = clifft.sample(clifft.compile(path.read_text()), 4000, seed=0).measurements
+        counts = Counter("".join(map(str, row[::-1])) for row in rows)
+        wanted = joined(branching_distribution(circuit))
+        assert_sampled_from(by_bit(counts, subroutine.record, 3), wanted)
 
 
 def test_stim_reads_a_clifford_subroutine_and_we_read_its_codes(file):

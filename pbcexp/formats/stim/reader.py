@@ -70,7 +70,7 @@ class _Lowerer:
                         self._about_product(item, group)
                     else:
                         self._gate(item, group)
-                limits.GATES.check(len(self.gates))
+                    limits.GATES.check(len(self.gates))
 
     def _gate(self, instruction: Instruction, wires: list[int]) -> None:
         name, gates = instruction.name, self.gates
