@@ -16,17 +16,21 @@ Gate = tuple[int, int, int]
 
 LETTERS = {"X": 1, "Z": 2, "Y": 3}
 _ONTO_Z = (), (op.H,), (), (op.SDG, op.H)
+_AS_IN_QISKIT = (), (op.H,), (), (op.H, op.S, op.H)
+_INVERSES = {op.S: op.SDG, op.SDG: op.S}
 
 
-def gathering_gates(factors: Sequence[Sequence[int]]) -> list[Gate]:
+def gathering_gates(
+    factors: Sequence[Sequence[int]], onto_z: Sequence[Sequence[int]] = _ONTO_Z
+) -> list[Gate]:
     """Gates that take the product of these (qubit, letter) to Z on the last one's qubit."""
-    gates = [(code, qubit, 0) for qubit, letter in factors for code in _ONTO_Z[letter]]
+    gates = [(code, qubit, 0) for qubit, letter in factors for code in onto_z[letter]]
     return gates + [(op.CX, a[0], b[0]) for a, b in pairwise(factors)]
 
 
 def inverse_gates(gates: Sequence[Gate]) -> list[Gate]:
-    """The inverse of a list of H, S†, X and CX."""
-    return [(op.S if code == op.SDG else code, a, b) for code, a, b in reversed(gates)]
+    """The inverse of a list of H, S, S†, X and CX."""
+    return [(_INVERSES.get(code, code), a, b) for code, a, b in reversed(gates)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +84,7 @@ class Circuit:
             if code == op.PRODUCT:
                 factors = [next(rows)[1:3] for _ in range(b)]
                 target = factors[-1][0]
-                gather = gathering_gates(factors) + [(op.X, target, 0)] * c
+                gather = gathering_gates(factors, _AS_IN_QISKIT) + [(op.X, target, 0)] * c
                 gates.add_all(gather)
                 spread = inverse_gates(gather)
             else:

@@ -28,7 +28,7 @@ _NAMES = {code: name for name, code in SAME_GATE.items()}
 def to_qiskit(subroutine: Subroutine) -> QuantumCircuit:
     """The change of basis and the last Clifford are ordinary gates, and the rest Pauli products."""
     form = subroutine.form
-    steps, bits = resolve(form.events, form.n_outputs, overwrites=True)
+    steps, bits, stores = resolve(form.events, form.n_outputs, overwrites=True)
     circuit = QuantumCircuit(
         *(QuantumRegister(size, name) for name, size in qubit_registers(form).items()),
         *(ClassicalRegister(size, name) for name, size in bit_registers(form, bits).items()),
@@ -45,6 +45,8 @@ def to_qiskit(subroutine: Subroutine) -> QuantumCircuit:
                     for number, value in branch:
                         blocks.enter_context(circuit.if_test((outcomes[number], value)))
                 _add_product(circuit, step.operation)
+    for bit, value in stores.items():
+        circuit.store(circuit.clbits[bit], _expression(value, outcomes))
     _add_clifford(circuit, subroutine.final)
     return circuit
 
@@ -74,7 +76,7 @@ def _expression(condition: Condition, outcomes: list[Any]) -> Any:
     def joined(operator: Callable[[Any, Any], Any], terms: list[Any]) -> Any:
         while len(terms) > 1:  # a balanced tree, since Qiskit walks it by recursion
             terms = [reduce(operator, terms[at : at + 2]) for at in range(0, len(terms), 2)]
-        return terms[0] if terms else expr.lift(True)
+        return terms[0] if terms else expr.lift(operator is expr.logic_and)
 
     return build(
         condition,

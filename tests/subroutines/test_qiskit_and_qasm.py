@@ -1,9 +1,10 @@
 """Qiskit's Pauli products, as objects and QPY, and subroutines as OpenQASM 3."""
 
 import math
+from collections import Counter
 
 import pytest
-from qiskit import QuantumCircuit, qasm2, qasm3, qpy
+from qiskit import QuantumCircuit, qasm2, qasm3, qpy, transpile
 from qiskit.circuit.library import (
     PauliEvolutionGate,
     PauliProductMeasurement,
@@ -11,13 +12,14 @@ from qiskit.circuit.library import (
 )
 from qiskit.quantum_info import Operator, Pauli, SparseObservable, SparsePauliOp
 from qiskit.transpiler.passes import LitinskiTransformation
+from qiskit_aer import AerSimulator
 
 import pbcexp
 from pbcexp.circuits import gate_kernels as op
 from pbcexp.circuits.lowering import Lowering
 from pbcexp.circuits.qiskit.to_qiskit import to_qiskit
 from pbcexp.formats.readers import read
-from tests.oracles import EXACT, branching_distribution, distance, shared
+from tests.oracles import EXACT, assert_sampled_from, branching_distribution, distance, shared
 from tests.subroutines.instruments import any_circuit, assert_acts_alike, with_plain_measurements
 
 
@@ -96,3 +98,38 @@ def test_the_output_of_litinskis_transformation_is_read(name, use_ppr):
     wanted = pbcexp.compile(path).probabilities()
     assert distance(pbcexp.compile(theirs).probabilities(), wanted) < EXACT
     assert pbcexp.subroutine(theirs).resources()["final_cx"] == 0
+
+
+ASSIGNING = """OPENQASM 3; include "stdgates.inc"; qubit[2] q; bit[4] c = "1000";
+h q[0]; t q[0]; h q[0]; h q[1];
+c[0] = measure q[0]; c[1] = measure q[1];
+c[2] = c[0] ^ c[1];
+if (c[2]) { c[3] = measure q[0]; }
+h q[0]; t q[0]; h q[0]; c[0] = measure q[0];
+"""
+
+
+def test_assignments_to_the_outputs_are_kept_or_refused(tmp_path):
+    wanted, subroutine = pbcexp.compile(ASSIGNING).probabilities(), pbcexp.subroutine(ASSIGNING)
+    subroutine.save(tmp_path / "a.qasm")
+    found = Counter()
+    for key, p in pbcexp.compile(tmp_path / "a.qasm").probabilities().items():
+        found[key[-4:]] += p
+    assert distance(found, wanted) < EXACT
+    plain = with_plain_measurements(subroutine.to_qiskit())
+    plain = transpile(plain, AerSimulator(), optimization_level=0)
+    shots = AerSimulator().run(plain, shots=2000, seed_simulator=0, memory=True).result()
+    assert_sampled_from(Counter(key[-4:] for key in shots.get_memory()), wanted)
+    for format in ("stim", "nwqec", "bicycle"):
+        with pytest.raises(pbcexp.PbcError, match="assignment to bit"):
+            subroutine.save(tmp_path / "a", format=format)
+
+
+@pytest.mark.parametrize("label", ["IIY", "IXY", "YIY", "XXI", "IZX", "XZI", "ZZI", "XYZ", "YZY"])
+def test_a_product_has_the_size_of_qiskits_definition(label):
+    circuit = QuantumCircuit(3, 1)
+    circuit.t([0, 0, 0, 1])
+    circuit.append(PauliEvolutionGate(SparsePauliOp(label), math.pi / 8), range(3))
+    circuit.append(PauliProductMeasurement(Pauli(f"-{label}")), range(3), [0])
+    defined = circuit.decompose(["PauliEvolution", "pauli_product_measurement"])
+    assert read(circuit, Lowering()).size() == read(defined, Lowering()).size()

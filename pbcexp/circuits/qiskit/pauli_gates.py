@@ -30,7 +30,7 @@ def add_pauli_gate(
     name = kind.__name__ if kind.__module__.startswith("qiskit.") else ""
     if name == "PauliProductMeasurement":
         pauli = operation.pauli()
-        gates.add_product(_factors(pauli, qubits), negative=bool(pauli.phase))
+        gates.add_product(_factors(pauli, qubits)[::-1], negative=bool(pauli.phase))
         gates.add(MEASURE, ON_PRODUCT, clbits[0])
         return True
     if name == "PauliProductRotationGate":
@@ -39,10 +39,19 @@ def add_pauli_gate(
         return False
     for factors, angle in rotations:
         require(math.isfinite(angle), f"Gate {origin} has an angle that is not finite. Correct it.")
-        if factors:
-            gates.add_product(factors)
+        if len(factors) == 1:
+            ((qubit, letter),) = factors
+            add_rotation(gates, f"r{'ixzy'[letter]}", [angle], qubit, origin=origin, rule=rule)
+        elif factors:
+            gates.add_product(_in_ladder_order(factors))
             add_rotation(gates, "rz", [angle], ON_PRODUCT, origin=origin, rule=rule)
     return True
+
+
+def _in_ladder_order(factors: Factors) -> Factors:
+    """As in Qiskit's definition, so that the circuit's depth and gate counts are those of that."""
+    is_a_standard_gate = "".join("IXZY"[a] for _, a in factors) in ("XX", "YY", "ZZ", "ZX")
+    return factors if is_a_standard_gate else factors[::-1]
 
 
 def _factors(pauli: Any, qubits: Sequence[int]) -> Factors:

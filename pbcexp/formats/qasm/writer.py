@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import partial
 
 from pbcexp.circuits import gate_kernels as op
 from pbcexp.circuits.circuit import Gate, gathering_gates, inverse_gates
@@ -21,7 +22,7 @@ _PHASES[PAULI_TURN] = "z", "z"
 
 def write_qasm(subroutine: Subroutine) -> str:
     form = subroutine.form
-    steps, measured = resolve(form.events, form.n_outputs, overwrites=True)
+    steps, measured, stores = resolve(form.events, form.n_outputs, overwrites=True)
     lines = ["OPENQASM 3.0;", 'include "stdgates.inc";']
     qubits: list[str] = []
     bits: list[str] = []
@@ -42,6 +43,7 @@ def write_qasm(subroutine: Subroutine) -> str:
         lines += [f"// {describe(step.operation)}", *_statements(gather, qubits)]
         lines += (_under(branch, core, outcomes) for branch in branches(step))
         lines += _statements(inverse_gates(gather), qubits)
+    lines += (f"{bits[bit]} = {_expression(value, outcomes)};" for bit, value in stores.items())
     if subroutine.final:
         lines += ["// last Clifford", *_statements(clifford_gates(subroutine.final), qubits)]
     return "\n".join(lines) + "\n"
@@ -65,12 +67,16 @@ def _about_z(operation: Rotation | Measurement, qubit: str, bits: list[str]) -> 
 
 
 def _under(branch: Test | Condition, body: str, outcomes: list[str]) -> str:
-    def joined(operator: str, terms: list[str]) -> str:
-        return terms[0] if len(terms) == 1 else f"({operator.join(terms)})" if terms else "true"
-
     if isinstance(branch, frozenset):
-        name = outcomes.__getitem__
-        tests = [build(branch, name, lambda t: joined(" ^ ", t), lambda f: joined(" && ", f))]
+        tests = [_expression(branch, outcomes)]
     else:
         tests = ["!" * (1 - value) + outcomes[number] for number, value in branch]
     return "".join(f"if ({test}) {{ " for test in tests) + body + " }" * len(tests)
+
+
+def _expression(condition: Condition, outcomes: list[str]) -> str:
+    def joined(operator: str, empty: str, terms: list[str]) -> str:
+        return terms[0] if len(terms) == 1 else f"({operator.join(terms)})" if terms else empty
+
+    parity, every = partial(joined, " ^ ", "false"), partial(joined, " && ", "true")
+    return build(condition, outcomes.__getitem__, parity, every)

@@ -34,10 +34,12 @@ class Steps(NamedTuple):
     steps: list[Step]
     bits: list[int]
     """The bit of each measurement: an output, or a scratch bit, which follow without gaps."""
+    stores: dict[int, Condition]
+    """The outputs that are assigned to, with their values at the end. They hold no outcome."""
 
 
 def resolve(events: Sequence[Event], n_outputs: int, *, overwrites: bool) -> Steps:
-    """Replace the guards, and leave out the assignments and whatever can never run.
+    """Replace the guards, put off the assignments, and leave out whatever can never run.
 
     If the format `overwrites` bits, and a condition needs an outcome that is gone by then, each
     measurement into a reused bit is repeated into a bit of its own.
@@ -45,7 +47,8 @@ def resolve(events: Sequence[Event], n_outputs: int, *, overwrites: bool) -> Ste
     result = _resolve(events, n_outputs, set())
     latest: dict[int, int] = {}
     numbers = count()
-    for operation, condition in result.steps if overwrites else ():
+    uses = [*result.steps, *((None, value) for value in result.stores.values())]
+    for operation, condition in uses if overwrites else ():
         if any(latest[result.bits[number]] != number for number in measurements_in(condition)):
             reused = {bit for bit, writes in Counter(result.bits).items() if writes > 1}
             return _resolve(events, n_outputs, reused)
@@ -58,7 +61,8 @@ def _resolve(events: Sequence[Event], n_outputs: int, copied: set[int]) -> Steps
     values: defaultdict[int, Condition] = defaultdict(frozenset, {ONE: TRUE})
     scratch = count(n_outputs)
     homes: defaultdict[int, int] = defaultdict(scratch.__next__)
-    result = Steps([], [])
+    assigned = {e.bit for e in events if isinstance(e, Assignment) and e.bit < n_outputs}
+    result = Steps([], [], {})
     for event in events:
         if isinstance(event, Assignment):
             left, right = values[event.left], values[event.right]
@@ -71,12 +75,13 @@ def _resolve(events: Sequence[Event], n_outputs: int, copied: set[int]) -> Steps
             result.steps.append(Step(event, condition))
             continue
         bits, skipped = [event.bit if event.bit < n_outputs else homes[event.bit]], FALSE
-        if bits[0] in copied:
-            bits.append(next(scratch))
+        if bits[0] in copied or bits[0] in assigned:
+            bits = [next(scratch)] if bits[0] in assigned else [*bits, next(scratch)]
             skipped = _both(condition ^ TRUE, values[event.bit])
         result.steps.extend(Step(event._replace(bit=bit), condition) for bit in bits)
         result.bits.extend(bits)
         values[event.bit] = frozenset([len(result.bits) - 1]) ^ skipped
+    result.stores.update((bit, values[bit]) for bit in sorted(assigned))
     return result
 
 
@@ -90,8 +95,12 @@ def _both(left: Condition, right: Condition) -> Condition:
     if len(factors) == 1:
         return factors.pop()
     product = frozenset([frozenset(factors)])
-    SIZE.check(build(product, lambda _: 1, sum, sum))
+    SIZE.check(_size(product))
     return product
+
+
+def _size(condition: Condition) -> int:
+    return sum(1 if isinstance(term, int) else sum(map(_size, term)) for term in condition)
 
 
 def build(

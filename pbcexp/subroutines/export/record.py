@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pbcexp.base.commutation import CommutationIndex
 from pbcexp.base.errors import PbcError
 from pbcexp.base.pauli import Pauli
-from pbcexp.rotations.form import ALWAYS, Assignment, Event, Measurement, Rotation
+from pbcexp.rotations.form import ALWAYS, Assignment, Event, Measurement, Rotation, RotationForm
 from pbcexp.subroutines.export.conditions import TRUE, resolve
 from pbcexp.subroutines.subroutine import Subroutine
 from pbcexp.subroutines.weight.columns import factors_of
@@ -20,7 +20,7 @@ def in_bit_order(events: Sequence[Event]) -> list[Event]:
     last: list[Measurement] = []
     for event in reversed(events[first:]):
         if isinstance(event, Assignment):
-            touched |= {event.left, event.right}
+            touched |= {event.bit, event.left, event.right}
             kept.append(event)
             continue
         free = event.guard == ALWAYS and not later.anticommuting(event.axis)
@@ -46,6 +46,7 @@ def recorded_bits(subroutine: Subroutine) -> list[int]:
 def unconditioned(subroutine: Subroutine, format: str) -> list[Rotation | Measurement]:
     """The whole subroutine as one list, for a format without conditions."""
     form = subroutine.form
+    require_measured_outputs(form, format)
     events = in_bit_order(form.events)
     operations = [event for event in events if not isinstance(event, Assignment)]
     if form.has_guards:
@@ -60,6 +61,15 @@ def unconditioned(subroutine: Subroutine, format: str) -> list[Rotation | Measur
             why = "whose outcome is thrown away (as in a reset)"
             raise refusal(format, operation, why, "Use format=qpy, qasm or stim.")
     return [*subroutine.basis, *operations, *subroutine.final]
+
+
+def require_measured_outputs(form: RotationForm, format: str) -> None:
+    for event in form.events:
+        if isinstance(event, Assignment) and event.bit < form.n_outputs:
+            raise PbcError(
+                f"format={format} cannot express the classical assignment to bit {event.bit}. "
+                "Use format=qpy or format=qasm."
+            )
 
 
 def refusal(format: str, operation: Rotation | Measurement, why: str, advice: str) -> PbcError:
