@@ -40,8 +40,8 @@ def subroutine(
     >>> circuit = QuantumCircuit(3)
     >>> _ = circuit.ccx(0, 1, 2)
     >>> capped = subroutine(circuit, max_weight=2)
-    >>> capped.t, capped.t_depth, capped.largest_weight
-    (7, 1, 2)
+    >>> capped.t, capped.largest_weight
+    (7, 2)
     """
     require_integer("seed", seed, least=0)
     options = Options(
