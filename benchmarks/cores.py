@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -96,7 +96,7 @@ def _benchmarks(circuits: Path, directory: Path) -> Iterator[tuple[str, Callable
             yield f"resources, {change}", partial(_warm, f"count({BASE | change})")
 
 
-def _in_turns(timers: list[Callable[[], float]], repeats: int) -> list[float]:
+def _in_turns(timers: Sequence[Callable[[], float]], repeats: int) -> list[float]:
     """Each timer's median, after a round to warm up. Taking turns evens out a machine's moods."""
     rounds = [[timer() for timer in timers] for _ in range(1 + repeats)]
     return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]

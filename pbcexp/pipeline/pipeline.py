@@ -54,9 +54,9 @@ class Pipeline:
         for name, least in (("shots", 1), ("seed", 0), ("k", 0), ("n_circuits", 1)):
             require_integer(name, getattr(self, name), least=least)
         require_integer("count_shots", self.count_shots, least=1)
-        for name in ("max_qubits", "max_weight"):
+        for name, least in (("max_qubits", 1), ("max_weight", 2)):
             if getattr(self, name) is not None:
-                require_integer(name, getattr(self, name), least=1)
+                require_integer(name, getattr(self, name), least=least)
         limits.SHOTS.check(max(self.shots, self.count_shots * self.n_circuits))
         if self.observable is None:
             require_fraction("epsilon", self.epsilon)

@@ -1,7 +1,5 @@
 """Read a static program back as rotations on the few qubits that carry its state."""
 
-from itertools import count
-
 from pbcexp.base.errors import PbcError
 from pbcexp.base.gf2 import mask_of, ones
 from pbcexp.base.packed_kernels import pack, words_for
@@ -9,7 +7,7 @@ from pbcexp.base.pauli import Pauli
 from pbcexp.compilers.program import Parity, StaticProgram
 from pbcexp.cores.packed import PACKED
 from pbcexp.cores.paulis import anticommuting_earlier, multiplied_out
-from pbcexp.rotations.form import Measurement, Rotation, RotationForm
+from pbcexp.rotations.form import Event, Measurement, Rotation, RotationForm
 
 _IDENTITY = Pauli(0, 0)
 
@@ -70,8 +68,9 @@ def decompile(program: StaticProgram) -> RotationForm:
                 raise BrokenProgram(
                     f"{_name(place, t)} does not commute with the corrections before it"
                 )
-    events = (*map(Rotation, axes[:t]), *map(Measurement, axes[t:], count()))
-    return RotationForm(n_qubits, program.registers, len(program.outputs), events)
+    events: list[Event] = [Rotation(axis) for axis in axes[:t]]
+    events += [Measurement(axis, bit) for bit, axis in enumerate(axes[t:])]
+    return RotationForm(n_qubits, program.registers, len(program.outputs), tuple(events))
 
 
 def _name(place: int, t: int) -> str:
