@@ -1,0 +1,1 @@
+"""Observables, their light cones, and their exact values."""
