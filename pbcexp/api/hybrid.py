@@ -4,14 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from pbcexp.api.options import pipeline_for, runner_for
 from pbcexp.base.errors import choose
-from pbcexp.circuits.lowering import Lowering
-from pbcexp.compilers.compiled import Compiler
 from pbcexp.hybrid.mixtures.naive import Naive
 from pbcexp.hybrid.mixtures.optimal import Optimal
 from pbcexp.hybrid.mixtures.tensor import Tensor
-from pbcexp.passes.optimize import Optimize
-from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.tasks.hybrid import Hybrid
 
 _DECOMPOSITIONS: dict[str, Any] = {"optimal": Optimal(), "tensor": Tensor(), "naive": Naive()}
@@ -57,14 +54,6 @@ class Estimates:
         return self.estimates[bit]
 
 
-@dataclass(frozen=True)
-class _Given:
-    circuit: Any
-
-    def build(self, seed: int) -> Any:
-        return self.circuit
-
-
 def estimate(
     circuit: Any,
     k: int = 1,
@@ -80,8 +69,16 @@ def estimate(
     compiler: str = "auto",
     toffoli: str = "unitary",
     synthesis_epsilon: float | None = None,
+    angle_tolerance: float | None = None,
+    core: str = "packed",
+    max_qubits: int | None = None,
+    sampler: Any = None,
+    pass_manager: Any = None,
+    scheme: Any = "ancilla",
 ) -> Estimates:
     """Estimate each output bit on t - k magic qubits, within `epsilon` but for chance `p_fail`.
+
+    `max_qubits`, the size of a device, takes the place of `k`. `sampler` is any `SamplerV2`.
 
     >>> from qiskit import QuantumCircuit
     >>> circuit = QuantumCircuit(1, 1)
@@ -90,11 +87,16 @@ def estimate(
     >>> result.samples, result.magic_qubits, result[0].low < 0.1464 < result[0].high
     (530, 0, True)
     """
-    pipeline = Pipeline(
-        source=_Given(circuit),
-        lowering=Lowering(toffoli=toffoli, synthesis_epsilon=synthesis_epsilon),
-        optimize=Optimize(level=optimize),
-        compiler=Compiler(name=compiler),
+    pipeline = pipeline_for(
+        circuit,
+        optimize=optimize,
+        compiler=compiler,
+        scheme=scheme,
+        toffoli=toffoli,
+        synthesis_epsilon=synthesis_epsilon,
+        angle_tolerance=angle_tolerance,
+        core=core,
+        max_qubits=max_qubits,
         decomposition=choose("decomposition", decomposition, _DECOMPOSITIONS),
         seed=seed,
         k=k,
@@ -104,7 +106,7 @@ def estimate(
     lists = [list(bits) for bits in parities]
     task = Hybrid(virtual=virtual, parities=lists, early_stop=early_stop, count_up_to_t=None)
     task.check(pipeline)
-    result = task.run(pipeline)
+    result = task.run(pipeline, runner_for(sampler, pass_manager, max_qubits))
     return Estimates(
         tuple(Estimate(r["bit"], r["p1"], r["low"], r["high"]) for r in result.fields["estimates"]),
         tuple(

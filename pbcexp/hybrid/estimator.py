@@ -1,6 +1,7 @@
 """Draw hybrid samples: terms first, then each term's shots from one compiled program."""
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +12,10 @@ from pbcexp.base.seeds import derive
 from pbcexp.hybrid.inject import StabilizerState, inject
 from pbcexp.hybrid.intervals import LOOKS, Interval, Tally
 from pbcexp.hybrid.mixtures.mixture import Mixture
+from pbcexp.hybrid.plans.samplers import Runner
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.rotations.form import RotationForm
+from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit
 
 
 @dataclass(frozen=True)
@@ -25,13 +28,16 @@ class Estimator:
     mixture: Mixture
     parities: list[list[int]]
     bar: Any
+    runner: Runner | None = None
+    """A Qiskit sampler, in place of the pipeline's backend."""
 
     def tally(self, samples: int, *stream: object) -> Tally:
         seed = derive(self.pipeline.seed, "hybrid", *stream)
         drawn = self.mixture.draw(np.random.default_rng(seed), samples)
         high = np.zeros(self.form.n_outputs + len(self.parities), np.int64)
-        for index, ((state, sign), shots) in enumerate(drawn.items()):
-            odd = self._count_ones(state, shots, derive(seed, index))
+        terms = [(state, shots) for (state, _), shots in drawn.items()]
+        counts = self._count_ones(terms, seed)
+        for ((_, sign), shots), odd in zip(drawn.items(), counts, strict=True):
             high += odd if sign > 0 else shots - odd
         return Tally(self.mixture.l1_norm, samples, tuple(high.tolist()))
 
@@ -49,19 +55,39 @@ class Estimator:
     def term_by_term(self, shots: int) -> list[Interval]:
         """The naive sum: each term's probability from `shots` shots, times its coefficient."""
         total = np.zeros(self.form.n_outputs + len(self.parities))
-        for index, (state, coefficient) in enumerate(self.mixture.terms().items()):
-            seed = derive(self.pipeline.seed, "naive", index)
-            total += coefficient * self._count_ones(state, shots, seed) / shots
+        terms = self.mixture.terms()
+        counts = self._count_ones([(state, shots) for state in terms], self.pipeline.seed, "naive")
+        for coefficient, odd in zip(terms.values(), counts, strict=True):
+            total += coefficient * odd / shots
         error = self.pipeline.epsilon
         return [Interval(p1, p1 - error, p1 + error) for p1 in total.tolist()]
 
-    def _count_ones(self, state: StabilizerState, shots: int, seed: int) -> Array:
-        pipeline, n_outputs = self.pipeline, self.form.n_outputs
-        compiled = pipeline.compile(inject(self.form, self.virtual, state))
-        odd = np.zeros(n_outputs + len(self.parities), np.int64)
-        for rows in pipeline.backend.run(compiled, pipeline.scheme, shots=shots, seed=seed):
-            odd[:n_outputs] += rows.sum(0, dtype=np.int64)
-            for at, bits in enumerate(self.parities, n_outputs):
-                odd[at] += np.count_nonzero(np.bitwise_xor.reduce(rows[:, bits], 1))
-            self.bar.update(len(rows))
-        return odd
+    def _count_ones(
+        self, terms: list[tuple[StabilizerState, int]], *stream: Any
+    ) -> Iterator[Array]:
+        """For each state and its shots, how often each bit and each parity was 1."""
+        n_outputs = self.form.n_outputs
+        for batches in self._shots(terms, *stream):
+            odd = np.zeros(n_outputs + len(self.parities), np.int64)
+            for rows in batches:
+                odd[:n_outputs] += rows.sum(0, dtype=np.int64)
+                for at, bits in enumerate(self.parities, n_outputs):
+                    odd[at] += np.count_nonzero(np.bitwise_xor.reduce(rows[:, bits], 1))
+                self.bar.update(len(rows))
+            yield odd
+
+    def _shots(
+        self, terms: list[tuple[StabilizerState, int]], *stream: Any
+    ) -> Iterator[Iterable[Array]]:
+        pipeline, shots = self.pipeline, [count for _, count in terms]
+        programs = (pipeline.compile(inject(self.form, self.virtual, state)) for state, _ in terms)
+        if self.runner is None:
+            for index, compiled in enumerate(programs):
+                seed = derive(*stream, index)
+                yield pipeline.backend.run(compiled, pipeline.scheme, shots=shots[index], seed=seed)
+            return
+        dynamics = [DynamicCircuit.of(compiled, pipeline.scheme) for compiled in programs]
+        circuits = [dynamic.to_qiskit(portable=False) for dynamic in dynamics]
+        measured = self.runner.sample(circuits, shots, derive(*stream))
+        for dynamic, rows in zip(dynamics, measured, strict=True):
+            yield [dynamic.decode(rows)]

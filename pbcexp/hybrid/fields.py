@@ -3,6 +3,7 @@
 from typing import Any
 
 from pbcexp.hybrid.intervals import Interval
+from pbcexp.hybrid.plans.planning import Planned
 from pbcexp.pipeline.metrics import Metrics
 
 
@@ -21,3 +22,17 @@ def estimate_fields(
 def error_metrics(fields: dict[str, Any]) -> Metrics:
     errors = [abs(row["p1"] - row["exact"]) for row in fields["estimates"] if "exact" in row]
     return {"max_error": max(errors), "mean_error": sum(errors) / len(errors)} if errors else {}
+
+
+def plan_metrics(planned: Planned) -> Metrics:
+    """Sizes are those of the largest program."""
+    plan, programs = planned.plan, [compiled for compiled, _ in planned.programs]
+    return {
+        "k": plan.k,
+        "magic_qubits": max((compiled.program.t for compiled in programs), default=0),
+        "width": max((compiled.width for compiled in programs), default=0),
+        "qubits": plan.n_qubits if programs else 0,
+        "circuits": len(programs),
+        "samples": plan.samples,
+        "l1_norm": plan.l1_norm,
+    }

@@ -50,3 +50,8 @@ class Tally:
 
     def _score(self, share: float) -> float:
         return 0.5 + self.l1_norm * (share - 0.5)
+
+
+def hoeffding_factor(p_fail: float) -> float:
+    """The squared error that is passed but for chance `p_fail`, for each unit of variance."""
+    return 2 * math.log(2 / p_fail)

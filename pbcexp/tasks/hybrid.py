@@ -9,23 +9,27 @@ from pbcexp.base import limits
 from pbcexp.base.errors import require, require_choice, require_integer
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.hybrid.estimator import Estimator
-from pbcexp.hybrid.fields import error_metrics, estimate_fields
-from pbcexp.hybrid.intervals import Tally
+from pbcexp.hybrid.fields import error_metrics, estimate_fields, plan_metrics
+from pbcexp.hybrid.intervals import Interval, Tally
 from pbcexp.hybrid.mixtures.naive import Naive
 from pbcexp.hybrid.mixtures.optimal import Optimal
+from pbcexp.hybrid.observables.question import about_parities
+from pbcexp.hybrid.plans.planning import make_plan
+from pbcexp.hybrid.plans.samplers import Runner
 from pbcexp.hybrid.virtual import fewest_cx, typical_programs
 from pbcexp.pipeline.metrics import Metrics, compiler_fields, counts_if_small, input_metrics, timed
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.reference import Reference
 from pbcexp.pipeline.result import Result
 from pbcexp.rotations.form import RotationForm
+from pbcexp.tasks.expect import exact_terms
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Hybrid:
-    """Estimate each output bit's probability of 1, on t - k magic qubits."""
+    """Estimate each output bit's probability of 1, on t - k magic qubits or on `max_qubits`."""
 
     virtual: str = "first"
     parities: list[list[int]] = field(default_factory=list)
@@ -62,13 +66,16 @@ class Hybrid:
             "decomposition=naive can neither stop early nor be split. Use decomposition=optimal.",
         )
 
-    def run(self, pipeline: Pipeline) -> Result:
+    def run(self, pipeline: Pipeline, runner: Runner | None = None) -> Result:
         times: Metrics = {}
         pipeline = replace(pipeline, decomposition=pipeline.decomposition or Optimal())
         with timed(times, "compile_seconds"):
             circuit = pipeline.circuit()
             form = pipeline.form(circuit)
             self._check_parities(form)
+        if pipeline.max_qubits is not None or form.has_angles:
+            return self._by_plan(pipeline, circuit, form, runner, times)
+        with timed(times, "compile_seconds"):
             k = _usable_k(pipeline.k, circuit, form)
             samples = self._samples(pipeline, k)
             mixture = pipeline.decomposition.mixture(k)
@@ -77,7 +84,7 @@ class Hybrid:
             programs = typical_programs(pipeline, form, virtual, mixture)
         fields = {**compiler_fields(programs[0]), "virtual_qubits": virtual}
         with timed(times, "run_seconds"), pipeline.bar(samples, "samples") as bar:
-            estimator = Estimator(pipeline, form, virtual, mixture, self.parities, bar)
+            estimator = Estimator(pipeline, form, virtual, mixture, self.parities, bar, runner)
             if isinstance(pipeline.decomposition, Naive):
                 intervals = estimator.term_by_term(samples // 3**k)
             elif self.early_stop:
@@ -96,6 +103,38 @@ class Hybrid:
                 metrics |= counts_if_small(pipeline, programs, self.count_up_to_t)
         fields |= estimate_fields(intervals, self.parities, self._truth(pipeline, circuit, form))
         return Result(metrics | error_metrics(fields) | times, fields)
+
+    def _by_plan(
+        self,
+        pipeline: Pipeline,
+        circuit: Circuit,
+        form: RotationForm,
+        runner: Runner | None,
+        times: Metrics,
+    ) -> Result:
+        """Treat each bit as an observable, with a light cone and virtual states of its own."""
+        require(
+            not (self.early_stop or self.shards > 1 or isinstance(pipeline.decomposition, Naive)),
+            "With max_qubits, or angles other than multiples of pi/4, the shots are planned in "
+            "advance for one job. Drop task.early_stop, task.shards and decomposition=naive.",
+        )
+        with timed(times, "compile_seconds"):
+            question = about_parities(form, self._wanted(form))
+            planned = make_plan(pipeline, question)
+        with timed(times, "run_seconds"):
+            intervals = [Interval(*value[1:]) for value in planned.run(pipeline, runner)]
+        if self.compare:
+            truth = question.sums(exact_terms(pipeline, question))
+        else:
+            truth = self._truth(pipeline, circuit, form)
+        fields = estimate_fields(intervals, self.parities, truth)
+        if planned.programs:
+            fields |= compiler_fields(planned.programs[0].compiled)
+        metrics = input_metrics(circuit) | {"t": form.t} | plan_metrics(planned)
+        return Result(metrics | error_metrics(fields) | times, fields)
+
+    def _wanted(self, form: RotationForm) -> list[list[int]]:
+        return [[bit] for bit in range(form.n_outputs)] + self.parities
 
     def _check_parities(self, form: RotationForm) -> None:
         for bits in self.parities:
@@ -125,7 +164,7 @@ class Hybrid:
         return Tally.merged([estimator.tally(n, "shard", shard) for shard, n in sizes.items()])
 
     def _truth(self, pipeline: Pipeline, circuit: Circuit, form: RotationForm) -> list[float]:
-        wanted = [[bit] for bit in range(form.n_outputs)] + self.parities
+        wanted = self._wanted(form)
         if self.compare:
             return Reference(form, pipeline.seed).chances_of_one(wanted)
         if (known := circuit.expected) is not None:

@@ -10,7 +10,7 @@ from qiskit import QuantumCircuit
 from scipy.stats import binom
 
 import pbcexp
-from pbcexp.api.hybrid import _Given
+from pbcexp.api.options import _Given
 from pbcexp.backends.aer.backend import Aer
 from pbcexp.backends.exact.backend import Exact
 from pbcexp.base.bitstrings import to_key

@@ -1,0 +1,166 @@
+"""Expectation values: exact, or estimated on a device that may be smaller than the circuit."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from pbcexp.api.options import pipeline_for, runner_for
+from pbcexp.base.errors import require
+from pbcexp.base.files import to_json, write_atomically
+from pbcexp.hybrid.observables.observable import is_several
+from pbcexp.hybrid.plans import plan as plans
+from pbcexp.hybrid.plans.planning import as_pubs, make_plan
+from pbcexp.hybrid.plans.results import readout_rows
+from pbcexp.hybrid.plans.samplers import Pub, transpiled
+from pbcexp.hybrid.plans.storage import plan_document
+from pbcexp.pipeline.pipeline import Pipeline
+from pbcexp.tasks.expect import ask, exact_terms
+
+ROUNDING = 1e-12
+"""The default `angle_tolerance` for a circuit in memory, whose angles no printing has rounded.
+
+An optimiser takes steps of 1e-8 to find a gradient, and they must not vanish.
+"""
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """A value and its interval. An exact value took no samples, and is its own interval."""
+
+    observable: str
+    value: float
+    low: float
+    high: float
+    samples: int
+
+
+def expect(
+    circuit: Any,
+    observable: Any,
+    *,
+    k: int | None = None,
+    max_qubits: int | None = None,
+    epsilon: float = 0.1,
+    p_fail: float = 0.01,
+    sampler: Any = None,
+    pass_manager: Any = None,
+    seed: int = 0,
+    scheme: Any = "ancilla",
+    optimize: str = "full",
+    toffoli: str = "unitary",
+    angle_tolerance: float | None = None,
+    core: str = "packed",
+) -> Any:
+    """The `Expectation` of an observable after a circuit, or a list of them for a list.
+
+    It is exact unless `k`, `max_qubits` or `sampler` is given. It is then within `epsilon` but for
+    chance `p_fail`. Final measurements are ignored.
+
+    >>> from qiskit import QuantumCircuit
+    >>> circuit = QuantumCircuit(2)
+    >>> _ = circuit.h(0), circuit.t(0), circuit.cx(0, 1)
+    >>> round(expect(circuit, "XX").value, 4), round(expect(circuit, "2 X0 Y1 - Z0 Z1").value, 4)
+    (0.7071, 0.4142)
+    """
+    options = {"scheme": scheme, "optimize": optimize, "toffoli": toffoli, "core": core}
+    accuracy = {"epsilon": epsilon, "p_fail": p_fail, "angle_tolerance": angle_tolerance}
+    pipeline = _pipeline(circuit, k, max_qubits, seed=seed, **accuracy, **options)
+    runner = runner_for(sampler, pass_manager, max_qubits)
+    question = ask(pipeline.circuit(measure_all=False), observable)
+    if k is None and max_qubits is None and runner is None:
+        exact = zip(question.names, question.sums(exact_terms(pipeline, question)), strict=True)
+        return _answer([plans.Value(n, v, v, v) for n, v in exact], 0, is_several(observable))
+    planned = make_plan(pipeline, question)
+    if k is None and runner and runner.size and planned.plan.n_qubits > runner.size:
+        planned = make_plan(replace(pipeline, max_qubits=runner.size), question)
+    return _answer(planned.run(pipeline, runner), planned.plan.samples, is_several(observable))
+
+
+def plan(
+    circuit: Any,
+    observable: Any,
+    *,
+    k: int | None = None,
+    max_qubits: int | None = None,
+    epsilon: float = 0.1,
+    p_fail: float = 0.01,
+    pass_manager: Any = None,
+    seed: int = 0,
+    scheme: Any = "ancilla",
+    optimize: str = "full",
+    toffoli: str = "unitary",
+    angle_tolerance: float | None = None,
+    core: str = "packed",
+) -> "Plan":
+    """The circuits and shots that `expect` would run, for you to run anywhere and at any time."""
+    options = {"scheme": scheme, "optimize": optimize, "toffoli": toffoli, "core": core}
+    accuracy = {"epsilon": epsilon, "p_fail": p_fail, "angle_tolerance": angle_tolerance}
+    pipeline = _pipeline(circuit, k, max_qubits, seed=seed, **accuracy, **options)
+    planned = make_plan(pipeline, ask(pipeline.circuit(measure_all=False), observable))
+    circuits = transpiled(planned.circuits(), pass_manager)
+    return Plan(planned.plan, lambda: circuits, is_several(observable))
+
+
+class Plan:
+    """Experiments that estimate an observable. Get one from `pbcexp.plan` or `pbcexp.load`."""
+
+    def __init__(self, plan: plans.Plan, circuits: Callable[[], list[Any]], is_list: bool) -> None:
+        self._plan, self._circuits, self._is_list = plan, cache(circuits), is_list
+
+    def __repr__(self) -> str:
+        return (
+            f"<plan {self._plan.name}: {self.samples:,} shots of {len(self._plan.experiments):,} "
+            f"circuits on up to {self.qubits} qubits, with up to {self.k} virtual states>"
+        )
+
+    @property
+    def pubs(self) -> list[Pub]:
+        """Tuples (circuit, None, shots) for a `SamplerV2`. A circuit that needs more recurs."""
+        return as_pubs(self._plan, self._circuits())
+
+    @property
+    def samples(self) -> int:
+        """The shots that the estimate rests on."""
+        return self._plan.samples
+
+    @property
+    def qubits(self) -> int:
+        """The width of the widest circuit, before any pass manager."""
+        return self._plan.n_qubits
+
+    @property
+    def k(self) -> int:
+        """The most states that are virtual in one circuit."""
+        return self._plan.k
+
+    def combine(self, results: Any) -> Any:
+        """What `expect` returns, from the result of running `pubs`, or a list of several jobs'."""
+        rows = readout_rows(self._plan, results)
+        samples = sum(len(pub) for pubs in rows for pub in pubs) if self.samples else 0
+        return _answer(self._plan.values_from_rows(rows), samples, self._is_list)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the plan and its circuits as JSON, for `pbcexp.load`."""
+        document = plan_document(self._plan, self._circuits(), is_list=self._is_list)
+        write_atomically(Path(path), to_json(document))
+
+
+def _pipeline(
+    circuit: Any, k: int | None, max_qubits: int | None, *, angle_tolerance: Any, **options: Any
+) -> Pipeline:
+    require(
+        k is None or max_qubits is None,
+        f"max_qubits={max_qubits} and k={k} each decide how many states are virtual. Give one.",
+    )
+    if angle_tolerance is None and not isinstance(circuit, str | os.PathLike):
+        angle_tolerance = ROUNDING
+    sizes = {"k": 0 if k is None else k, "max_qubits": max_qubits, "observable": "given in Python"}
+    return pipeline_for(circuit, angle_tolerance=angle_tolerance, **sizes, **options)
+
+
+def _answer(values: list[plans.Value], samples: int, is_list: bool) -> Any:
+    answers = [Expectation(*value, samples) for value in values]
+    return answers if is_list else answers[0]

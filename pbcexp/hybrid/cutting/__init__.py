@@ -1,0 +1,1 @@
+"""A comparison with circuit cutting, as qiskit-addon-cutting does it."""
