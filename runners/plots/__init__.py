@@ -10,7 +10,7 @@ from pbcexp.base.files import write_atomically
 
 from ..messages import explain, say
 from ..record import PLOT, Job, Record
-from . import bars, boundary, estimates, lines
+from . import bars, boundary, cutting, estimates, lines, values
 
 MOST_ESTIMATE_SETS = 8
 
@@ -32,6 +32,10 @@ def _draw(figure: Any, jobs: list[Job], report: dict[str, Any]) -> None:
         boundary.draw(figure, jobs, report)
     elif all_have("estimates") and len(jobs) <= MOST_ESTIMATE_SETS:
         estimates.draw(figure, jobs, report)
+    elif all_have("values") and len(jobs) <= values.MOST_JOBS:
+        values.draw(figure, jobs)
+    elif all_have("cases"):
+        cutting.draw(figure, jobs)
     elif len(jobs) > 1:
         lines.draw(figure, jobs, report)
     elif all_have("counts"):

@@ -14,6 +14,18 @@ _SIZES = (
 )
 _NAMES = {"input": "input", "qiskit": "after Qiskit", "bound": "paper's bound", "n": "input"}
 _NAMES |= dict.fromkeys(["depth", "cx", "gates", "qubits", "t"], "compiled")
+_SPECIAL = {"depth_scheduled": "scheduled", "t_depth": "layers", "plain_weight": "before"}
+_SPECIAL |= {"total_weight": "total", "largest_weight": "largest", "basis_cx": "basis change"}
+_SPECIAL |= {"final_cx": "last Clifford"}
+_METHODS = "_input", "_paper", "_lean", "_narrow"
+_OF_SUBROUTINES = (
+    ("T count", ["t_input", "t", "t_depth"]),
+    ("Pauli weight", ["plain_weight", "total_weight", "largest_weight"]),
+    ("Clifford cost", ["basis_cx", "folds", "final_cx"]),
+)
+_BEFORE = "t_input", "plain_weight"
+_OF_METHODS = {"qubits_": "Qubits", "cx_": "CX gates", "depth_": "Depth"}
+_OF_NOISE = {"tv_": "Total variation distance", "error_": "Mean error of a bit's probability"}
 
 
 def label_of(job: Job, keys: list[str]) -> str:
@@ -21,19 +33,26 @@ def label_of(job: Job, keys: list[str]) -> str:
 
 
 def metric_label(name: str) -> str:
-    special = {"depth_scheduled": "scheduled", "t_input": "input"}
-    if name.startswith(("tv_", "error_")):
+    if name.startswith(("tv_", "error_")) or name.endswith(_METHODS):
         return name.partition("_")[2]
-    return special.get(name) or _NAMES.get(name.partition("_")[0], name)
+    return _SPECIAL.get(name) or _NAMES.get(name.partition("_")[0], name)
 
 
 def default_panels(jobs: list[Job], *, baselines: bool) -> list[dict[str, Any]]:
     known = list(dict.fromkeys(name for job in jobs for name in job.result["metrics"]))
-    if "tv_input" in known:
-        titles = {"tv_": "Total variation distance", "error_": "Mean error of a bit's probability"}
+    if "qubits_narrow" in known or "tv_input" in known:
+        groups = (
+            (title, [n for n in known if n.startswith(prefix) and not n.endswith("_std")])
+            for prefix, title in (_OF_METHODS | _OF_NOISE).items()
+        )
+        return [{"title": title, "metrics": names} for title, names in groups if names]
+    if "total_weight" in known:
         return [
-            {"title": title, "metrics": [name for name in known if name.startswith(prefix)]}
-            for prefix, title in titles.items()
+            {
+                "title": title,
+                "metrics": names if baselines else [n for n in names if n not in _BEFORE],
+            }
+            for title, names in _OF_SUBROUTINES
         ]
     panels = [
         {

@@ -15,7 +15,9 @@ from ..record import FAILURE, RESULT, RUN, Job, Record, read_result, swept_keys,
 from ..table import aligned, result_table
 
 CSV, FIGURE = "summary.csv", "summary.png"
-_LISTS = "estimates", "points"
+_LISTS = "estimates", "points", "values", "cases"
+_USUAL = ["value", "t", "magic_qubits", "width", "samples", "depth", "cx", "qubits", "max_error"]
+_OF_SUBROUTINES = ["t_depth", "total_weight", "largest_weight", "folds", "basis_cx"]
 
 
 def finished_jobs(directory: Path, sweep: str | None = None) -> list[Job]:
@@ -71,7 +73,9 @@ def merge(jobs: list[Job]) -> Job:
     record = Record(first.record.name, params, {}, first.record.versions, first.record.family)
     record.overrides = {k: v for k, v in first.record.overrides.items() if k != "task.shard"}
     outcome = merge_shards([job.result for job in jobs])
-    return Job(first.directory, record, to_document(outcome, record, first.result["notices"]))
+    core = {key: first.result[key] for key in ("core", "core_reason") if key in first.result}
+    document = to_document(outcome, record, first.result["notices"]) | core
+    return Job(first.directory, record, document)
 
 
 def _merged_shards(jobs: list[Job]) -> list[Job]:
@@ -90,7 +94,8 @@ def _merged_shards(jobs: list[Job]) -> list[Job]:
 
 def _short_table(rows: list[dict[str, Any]], keys: list[str], report: dict[str, Any]) -> str:
     wanted = [name for panel in report.get("panels", ()) for name in panel["metrics"]]
-    wanted = wanted or ["t", "magic_qubits", "samples", "depth", "cx", "qubits", "max_error"]
+    helpers = ["helpers"] * any(row.get("helpers") for row in rows)
+    wanted = wanted or [*_USUAL, *_OF_SUBROUTINES, *helpers]
     wanted += [name for name in rows[0] if name.startswith(("n_cycles_t", "fit_", "tv_dist"))]
     names = dict.fromkeys(["job", *keys, "status", *wanted])
     columns = [name for name in names if any(name in row for row in rows)]
