@@ -45,8 +45,8 @@ def to_qiskit(subroutine: Subroutine) -> QuantumCircuit:
                     for number, value in branch:
                         blocks.enter_context(circuit.if_test((outcomes[number], value)))
                 _add_product(circuit, step.operation)
-    for bit, value in stores.items():
-        circuit.store(circuit.clbits[bit], _expression(value, outcomes))
+    for bit, stored in stores.items():
+        circuit.store(circuit.clbits[bit], _expression(stored, outcomes))
     _add_clifford(circuit, subroutine.final)
     return circuit
 

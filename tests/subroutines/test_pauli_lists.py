@@ -12,7 +12,7 @@ from qiskit.circuit.library import PauliProductMeasurement, PauliProductRotation
 from qiskit.quantum_info import Pauli
 
 import pbcexp
-from tests.oracles import EXACT, distance, shared, statevector_distribution
+from tests.oracles import EXACT, ROOT, distance, shared, statevector_distribution
 from tests.random_circuits import dense_circuit
 from tests.subroutines.instruments import assert_acts_alike, unmeasured_circuit
 
@@ -165,3 +165,20 @@ def test_the_estimator_takes_the_counts():
     result = counts.estimate()
     assert {name: result["logicalCounts"][name] for name in COUNTS} == COUNTS
     assert np.isfinite(result["physicalCounts"]["physicalQubits"])
+
+
+def stored_circuit():
+    circuit = QuantumCircuit(3)
+    circuit.sx(0)
+    circuit.cx(0, 1)
+    circuit.cy(1, 2)
+    circuit.t([0, 1, 2])
+    circuit.h(1)
+    circuit.cs(1, 2)
+    return circuit
+
+
+@pytest.mark.parametrize("suffix", ["qasm", "qpy", "nwqec", "stim"])
+def test_the_files_of_release_0_2_keep_their_meaning(suffix):
+    stored = pbcexp.subroutine(ROOT / f"tests/fixtures/subroutines/0.2.{suffix}")
+    assert_acts_alike(stored_circuit(), stored.to_qiskit(), 0)
