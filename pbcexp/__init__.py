@@ -1,4 +1,4 @@
-"""Pauli-based computation: compile, sample and estimate Clifford+T circuits."""
+"""Pauli-based computation: compile, sample and estimate quantum circuits."""
 
 from importlib import import_module
 from pathlib import Path
@@ -9,8 +9,11 @@ from pbcexp.released import keep_old_paths
 
 if TYPE_CHECKING:
     from pbcexp.api.hybrid import estimate
+    from pbcexp.api.observables import expect, plan
+    from pbcexp.api.primitives import Estimator, Sampler
     from pbcexp.api.program import Program, compile
     from pbcexp.api.stored import load
+    from pbcexp.api.subroutine import subroutine
     from pbcexp.schemes.block import Block
 
 __version__ = "0.2.0"
@@ -28,7 +31,19 @@ _HOMES = {
     "plan": "api.observables",
     "subroutine": "api.subroutine",
 }
-__all__ = ["Block", "PbcError", "Program", "compile", "estimate", "load"]
+__all__ = [
+    "Block",
+    "Estimator",
+    "PbcError",
+    "Program",
+    "Sampler",
+    "compile",
+    "estimate",
+    "expect",
+    "load",
+    "plan",
+    "subroutine",
+]
 
 # A checkout has conf/ and runners/ beside this package, where a wheel has them inside it.
 if not Path(__path__[0], "runners").is_dir():

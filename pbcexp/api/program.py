@@ -48,6 +48,7 @@ def compile(
     max_weight: int | None = None,
     effort: int = 1,
     gadgets: bool = False,
+    seconds: float | None = None,
     seed: int = 0,
 ) -> "Program":
     """Compile a `QuantumCircuit`, a file or a program's text, into Pauli measurements.
@@ -62,10 +63,9 @@ def compile(
     (1, 0.1464)
     """
     require_integer("seed", seed, least=0)
-    passes, chosen = (
-        Optimize(level=optimize, effort=effort, gadgets=gadgets),
-        Compiler(name=compiler),
-    )
+    chosen = Compiler(name=compiler)
+    asked = Optimize(level=optimize, effort=effort, gadgets=gadgets, seconds=seconds)
+    passes = chosen.passes(asked, max_weight)
     lowering = Lowering(
         toffoli=toffoli, synthesis_epsilon=synthesis_epsilon, angle_tolerance=angle_tolerance
     )

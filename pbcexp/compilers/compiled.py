@@ -82,6 +82,12 @@ class Compiler:
     def __post_init__(self) -> None:
         require_choice("compiler", self.name, ("auto", *_NAMES.values()))
 
+    def passes(self, optimize: Optimize, max_weight: int | None) -> Optimize:
+        """The passes to run first: those asked for, less any whose result this cannot take."""
+        if self.name in ("static", "narrow"):
+            return optimize.without_gadgets(f"compiler={self.name}")
+        return optimize if max_weight is None else optimize.without_gadgets("max_weight")
+
     def compile(
         self,
         form: RotationForm,

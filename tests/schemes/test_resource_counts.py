@@ -7,7 +7,7 @@ import pytest
 from qiskit import QuantumCircuit
 
 import pbcexp
-from pbcexp.api.hybrid import _Given
+from pbcexp.api.options import _Given
 from pbcexp.backends.dummy import Dummy
 from pbcexp.circuits.hidden_shift import HiddenShift
 from pbcexp.circuits.random_grid import RandomGrid
