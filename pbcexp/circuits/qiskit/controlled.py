@@ -161,7 +161,11 @@ class Controller:
         sign: int,
         depth: int,
     ) -> None:
-        if (angle := _phase(base)) is not None and base.name != "y":
+        modifier, inner = peeled(base) if is_modified(base) else (None, None)
+        if isinstance(modifier, qc.ControlModifier):  # a control and a power commute
+            powered = qc.AnnotatedOperation(inner, [qc.PowerModifier(power)])
+            self._modified(modifier, powered, controls, qubits, sign, depth)
+        elif (angle := _phase(base)) is not None and base.name != "y":
             name = "sx" if "x" in base.name else "p"
             self._phase_gate(name, sign * power * angle, controls, qubits[0])
         elif power % 1 == 0 and not (is_standard(base) and base.num_qubits < 2):

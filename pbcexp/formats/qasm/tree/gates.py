@@ -80,6 +80,9 @@ class Gates:
         n_qubits = known.n_qubits + sum(getattr(m, "num_ctrl_qubits", 0) for m in modifiers)
         if known is _GPHASE:  # qubits beyond its controls make no difference
             operands = operands[:n_qubits]
+        # A whole register may serve as the controls.
+        if modifiers and len(operands) < n_qubits == sum(len(each.wires) for each in operands):
+            operands = [Qubits((wire,), True) for each in operands for wire in each.wires]
         if len(operands) != n_qubits:
             raise Mistake(f"'{name}' takes {n_qubits} qubits here, not {len(operands)}")
         self._check_cu3(known, angles)
