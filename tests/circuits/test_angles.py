@@ -91,11 +91,11 @@ def test_bad_tolerances(tolerance):
 
 
 def test_sums_keep_the_unitary():
-    saved = 0
+    saved, names = 0, "rz rz rx ry rzz h s sdg x y t cx cx cz ccz"
     for seed in range(150):
         rng, circuit = random.Random(seed), QuantumCircuit(3)
         for _ in range(12):
-            name = rng.choice("rz rz rx ry rzz h s sdg x y t cx cx cz ccz".split())
+            name = rng.choice(names.split())
             qubits = rng.sample(range(3), {"rzz": 2, "cx": 2, "cz": 2, "ccz": 3}.get(name, 1))
             angles = [rng.choice([-1, 1, 3]) * math.pi / 8] * name.startswith("r")
             for _ in range(rng.choice([1, 1, 2]) if not angles else 1):

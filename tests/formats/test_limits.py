@@ -18,6 +18,10 @@ def chain(levels, calls):
     )
 
 
+DOUBLING_DEFS = "qubit q; def f0() { x q; }"
+DOUBLING_DEFS += "".join(f"def f{i + 1}() {{ f{i}(); f{i}(); }}" for i in range(60)) + "f60();"
+
+
 def refusal(action):
     tracemalloc.start()
     try:
@@ -42,8 +46,22 @@ def refusal(action):
         ("OPENQASM 3; qubit q; for int i in [1:2000000000] { reset q; }", "2,000,000,000 gates"),
         (HEADER + "qreg q[100];" + "t q;" * 501, "50,100 T gates"),
         (HEADER + 'include "circuit.qasm";', "levels of nested"),
+        ("qubit q; for int i in [1:1e12] { x q; }", "1.00e+12 gates"),
+        ("qubit q; for i in [1:10**4] for j in [1:10**4] for k in [1:j] x q;", "500,1"),
+        ("qubit q; def f(qubit a) { x a; f(a); } f(q);", "def that calls itself"),
+        ("qubit q; const int n = 2**(2**40);", "bits for one integer"),
+        ("qubit q; const int n = 1 << 2**40;", "bits for one integer"),
+        ("qubit q; int n = 3; for i in [0:99] n *= n;", "bits for one integer"),
+        ("qubit q; array[int, 99999, 99999] a;", "classical bits"),
+        ("qubit q; x $99999999;", "physical qubits beside"),
+        ("x $99999999;", "100,000,000 qubits"),
+        ("qubit[2] q; gate g a, b { h a; cx a, b; } pow(10**12) @ g q[0], q[1];", "gates after"),
+        (f"qubit q; rx({'(' * 500}1{')' * 500}) q;", "levels of nested"),
+        (f"qubit q; rx({'-' * 3000}1) q;", "nested this deeply"),
+        (DOUBLING_DEFS, "1.15e+18 gates"),
+        (".v a\nBEGIN g(x)\nH x\nEND\nBEGIN\ng^1000000000000 a\nEND", "1.00e+12 gates"),
     ],
-    ids=range(10),
+    ids=lambda value: value[-20:],
 )
 def test_files_beyond_the_limits(text, message, tmp_path):
     assert message in refusal(lambda: compiled(tmp_path, text))

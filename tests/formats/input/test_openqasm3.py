@@ -25,7 +25,7 @@ BODIES = {
     "for uint i in [2:-2:0] x q[i];": "101",
     "for int i in {0, 2} { for int j in [i:2] { x q[j]; } }": "011",
     "for i in [0:1] x q[i];": "011",
-    "array[int[8], 2, 2] a = {{0, 1}, {2, 0}}; a[0][1] = 2; x q[a[0, 1]]; x q[sizeof(a) - 1];": "110",
+    "array[int, 2, 2] a = {{0, 1}, {2, 0}}; a[0][1] = 2; x q[{a[0, 1], sizeof(a) - 1}];": "110",
     "array[float, 2] a = {pi / 4, 3 * pi / 4}; for float v in a { rx(v) q[1]; }": "010",
     "int i = 0; while (i < 2) { x q[i]; i += 1; }": "011",
     "for int i in [0:2] { if (i == 0) continue; x q[i]; if (i == 1) break; }": "010",
@@ -70,7 +70,7 @@ def test_bodies(body):
 
 
 PROGRAMS = {
-    'OPENQASM 3; qubit q; bit[2] c = "10"; bit[1] d; h q; d[0] = measure q; c[0] = ~d[0];': "0 11,1 10",
+    'qubit q; bit[2] c = "10"; bit[1] d; h q; d[0] = measure q; c[0] = ~d[0];': "0 11,1 10",
     "OPENQASM 3; qubit q; bit t; output bit[1] c; x q; t = measure q; c[0] = t;": "1",
     "OPENQASM 3; const n = 2; qubit q[n]; bit c[n]; x q[1]; measure q -> c;": "10",
     "OPENQASM 3; x $2; bit[1] c; c[0] = measure $2;": "1",
@@ -79,7 +79,8 @@ PROGRAMS = {
     "OPENQASM 2.0; gate G(a) input { U(2^2 * a * (1/4), 0, 0) input; } qreg Q[1]; G(pi) Q;": "1",
     'OPENQASM 2.0; include "hqslib1.inc"; qreg q[2]; creg c[2]; U1q(pi/2, 0) q[0]; ZZ() q[0], q[1];'
     "measure q[0] -> c[0]; if (c[0] != 1) x q[1]; measure q[1] -> c[1];": "10 01",
-    'OPENQASM 2.0; include "hqslib1.inc"; qreg q[4]; x q; c3sqrtx q[0],q[1],q[2],q[3]; sx q[3];': "1111",
+    'OPENQASM 2.0; include "hqslib1.inc"; qreg q[4]; x q;'
+    "c3sqrtx q[0],q[1],q[2],q[3]; sx q[3];": "1111",
     ".v a b c d\nBEGIN\ntof a\nt2 a b # a comment\ntof a b c' d\nEND\n": "1011",
     ".v 1,2\nBEGIN r(x)\nH x\nT x\nH x\nEND r\nBEGIN\nr^5 2\nr* 2\nswap 1 2\nY 2\nEND": "11",
     ".v a b c d\nBEGIN\nX a\nX b\nX c\nH d\nZ a b c d\nH d\nEND": "1111",
@@ -142,7 +143,7 @@ def test_a_mistake_is_the_files(body):
 
 @pytest.mark.parametrize("body", LACKING)
 def test_a_missing_feature_is_ours(body):
-    with pytest.raises(pbcexp.PbcError, match="^<text>:4: pbcexp does not support") as caught:
+    with pytest.raises(pbcexp.PbcError, match=r"^<text>:4: pbcexp does not support") as caught:
         pbcexp.compile(START + body)
     assert LACKING[body] in str(caught.value) and "Correct" not in str(caught.value)
 
@@ -152,7 +153,7 @@ def test_a_pragma_in_an_included_file(tmp_path):
     (tmp_path / "more.inc").write_text("#pragma harmless\nx q[0];")
     assert pbcexp.compile(tmp_path / "main").probabilities() == {"011": 1}
     (tmp_path / "more.inc").write_text("x q[0];\n#pragma noise on")
-    with pytest.raises(pbcexp.PbcError, match="main:4: .*'noise on'"):
+    with pytest.raises(pbcexp.PbcError, match=r"main:4: .*'noise on'"):
         pbcexp.compile(tmp_path / "main")
 
 
@@ -161,7 +162,7 @@ def expression(rng, depth):
     if not depth:
         atoms = [("a", "a"), ("b", "b"), ("c[1]", "(c >> 1 & 1)"), ("uint[3](c)", "c")]
         return rng.choice([*atoms, (n := f"({rng.randrange(-3, 4)})", n)])
-    symbol = rng.choice("+ - * & | ^ < <= > >= && ||".split())
+    symbol = rng.choice(["+", "-", "*", "&", "|", "^", "<", "<=", ">", ">=", "&&", "||"])
     (left, a), (right, b) = expression(rng, depth - 1), expression(rng, rng.randrange(depth))
     if symbol in ("&&", "||"):
         return f"({left} {symbol} {right})", f"bool({a} {'and' if symbol == '&&' else 'or'} {b})"

@@ -49,16 +49,16 @@ class Control:
         self._running: list[str] = []
         self._while_turns = count(1)
 
-    def block(self, statements: list[Any]) -> None:
+    def _block(self, statements: list[Any]) -> None:
         with self._machine.scope():
             self._run(statements)
 
     def branch(self, node: ast.BranchingStatement) -> None:
         holds = values.truth(self._machine, self._evaluator.value(node.condition))
         if node.else_block:
-            self._cases([holds, self._logic.negation(holds)], [node.if_block, node.else_block])
+            self.cases([holds, self._logic.negation(holds)], [node.if_block, node.else_block])
         else:
-            self._cases([holds], [node.if_block])
+            self.cases([holds], [node.if_block])
 
     def switch(self, node: ast.SwitchStatement) -> None:
         evaluator, logic = self._evaluator, self._logic
@@ -78,21 +78,19 @@ class Control:
         if node.default is not None:
             tests.append(logic.negation(matched))
             blocks.append(node.default.statements)
-        self._cases(tests, blocks)
+        self.cases(tests, blocks)
 
-    def _cases(self, tests: list[int], blocks: list[list[Any]]) -> None:
+    def cases(self, tests: list[int], blocks: list[list[Any]]) -> None:
         """Run each block where its test holds. The tests exclude each other."""
         machine, logic = self._machine, self._logic
         outer = resumed = machine.guard
         guards = [logic.both(outer, test) for test in tests]
         # A block may overwrite the bit that was tested, so each guard is a copy.
-        guards = [
-            guard if guard < 0 or test == ONE else machine.gates.compute(XOR, guard, ZERO)
-            for guard, test in zip(guards, tests, strict=True)
-        ]
-        for guard, block in zip(guards, blocks, strict=True):
-            machine.guard = guard
-            self.block(block)
+        # These rows match those for a QuantumCircuit, so that a seed gives the same shots for both.
+        guards = [bit if bit < 0 else machine.gates.compute(XOR, bit, ZERO) for bit in guards]
+        for copy, test, block in zip(guards, tests, blocks, strict=True):
+            guard = machine.guard = outer if test == ONE else copy
+            self._block(block)
             resumed = logic.xor(resumed, logic.xor(guard, machine.guard))
         machine.guard = resumed
 
@@ -215,7 +213,7 @@ class Control:
                 for argument, value in zip(node.arguments, given, strict=True)
             ]
             place.type = self._evaluator.type(node.return_type) if node.return_type else None
-            self.block(node.body)
+            self._block(node.body)
         self._running.pop()
         for argument, source, variable in zip(
             node.arguments, call.arguments, variables, strict=True

@@ -1,14 +1,12 @@
 """Run a program's statements in order."""
 
-import re
 from typing import Any
 
 from openqasm3 import ast
-from openqasm3.visitor import QASMVisitor
 
 from pbcexp.circuits.angles import AngleRule
 from pbcexp.circuits.circuit import Circuit
-from pbcexp.circuits.gate_kernels import RESET, ZERO
+from pbcexp.circuits.gate_kernels import ONE, RESET, ZERO
 from pbcexp.formats.qasm.qasm_text import STANDARD_INCLUDES, VENDOR_INCLUDES
 from pbcexp.formats.qasm.tree import values
 from pbcexp.formats.qasm.tree.control import Control
@@ -17,36 +15,36 @@ from pbcexp.formats.qasm.tree.gates import Gates
 from pbcexp.formats.qasm.tree.machine import Machine, Qubits, Type, Variable
 from pbcexp.formats.qasm.tree.parsing import Source, too_deep
 from pbcexp.formats.qasm.tree.sizes import Sizes
+from pbcexp.formats.qasm.tree.survey import Survey
 from pbcexp.formats.refusals import Lacking, Mistake, Refusal
 
-# Found in the text, since a measurement counts even in a branch that is never taken.
-_STORED_MEASUREMENT = re.compile(r"(?:=|\breturn)\s*measure\b|\bmeasure\b[^;>]*+(?<=-)>")
 _JUMPS = {ast.BreakStatement: "break", ast.ContinueStatement: "continue", ast.EndStatement: "end"}
 _PULSES = ast.CalibrationStatement, ast.CalibrationDefinition
 
 
 def run(text: str, version: int, rule: AngleRule, toffoli: str) -> Circuit:
-    source = Source(text)
-    machine = Machine(rule, toffoli)
+    source, machine = Source(text), Machine(rule, toffoli)
     try:
-        _Program(machine, source, version).run(source.statements)
+        survey = Survey(source.statements)
+        _Program(machine, source, survey, version).run(source.statements)
     except RecursionError:
         raise too_deep() from None
-    return machine.circuit(measures=_STORED_MEASUREMENT.search(text) is not None)
+    # Qiskit makes a register of a slice that is compared, and then prints all bits as one.
+    machine.registers += [
+        machine.names[name].outputs or () for name in survey.sliced if name in machine.names
+    ]
+    return machine.circuit(measures=survey.measures)
 
 
 class _Program:
-    def __init__(self, machine: Machine, source: Source, version: int) -> None:
+    def __init__(self, machine: Machine, source: Source, survey: Survey, version: int) -> None:
         self._machine = machine
         self._evaluator = Evaluator(machine, source, lambda node: self._control.call(node))
         sizes = Sizes(machine)
         self._control: Control = Control(machine, self._evaluator, sizes, self.run)
         self._gates = Gates(machine, self._evaluator, sizes, self.run)
-        self._evaluator.real_division = version == 2 or _is_brakets(source.statements)
-        self._names_outputs = any(
-            isinstance(node, ast.IODeclaration) and node.io_identifier is ast.IOKeyword.output
-            for node in source.statements
-        )
+        self._evaluator.real_division = version == 2 or survey.is_brakets
+        self._names_outputs = survey.names_outputs
 
     def run(self, statements: list[Any]) -> None:
         machine = self._machine
@@ -74,7 +72,6 @@ class _Program:
                 for wire in self._own_qubits(node.qubits):
                     machine.gates.add(RESET, wire, machine.gates.scratch_bit())
             case ast.BranchingStatement():
-                self._note_slices(node.condition)
                 control.branch(node)
             case ast.ForInLoop():
                 control.for_loop(node)
@@ -109,7 +106,7 @@ class _Program:
             case ast.WhileLoop():
                 control.while_loop(node)
             case ast.CompoundStatement(statements=block) | ast.Box(body=block):
-                control.block(block)
+                control.cases([ONE], [block])
             case ast.ReturnStatement():
                 control.jump("return", node.expression)
             case ast.BreakStatement() | ast.ContinueStatement() | ast.EndStatement():
@@ -185,33 +182,3 @@ class _Program:
             machine.declare(name, Variable(Type("qubit"), value, const=True))
         else:
             raise Lacking("'let' for anything but qubits and output bits", "Use a variable.")
-
-    def _note_slices(self, condition: Any) -> None:
-        """Qiskit makes a register of a slice that is compared, and so prints all bits as one."""
-        if isinstance(condition, ast.BinaryExpression) and condition.op.name == "==":
-            for side in (condition.lhs, condition.rhs):
-                index = getattr(side, "index", None)
-                is_slice = isinstance(index, ast.DiscreteSet) or (
-                    isinstance(index, list) and isinstance(index[0], ast.RangeDefinition)
-                )
-                if is_slice and (outputs := self._evaluator.outputs(side)):
-                    self._machine.registers.append(outputs)
-
-
-def _is_brakets(statements: list[Any]) -> bool:
-    """Whether the program includes no standard gates, and yet calls some."""
-    if any(getattr(node, "filename", "") in STANDARD_INCLUDES for node in statements):
-        return False
-    own = {node.name.name for node in statements if isinstance(node, ast.QuantumGateDefinition)}
-    finder = _Calls()
-    for node in statements:
-        finder.visit(node)
-    return bool(finder.names - own - {"U"})
-
-
-class _Calls(QASMVisitor[None]):
-    def __init__(self) -> None:
-        self.names: set[str] = set()
-
-    def visit_QuantumGate(self, node: ast.QuantumGate) -> None:
-        self.names.add(node.name.name)

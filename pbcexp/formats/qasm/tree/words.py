@@ -98,6 +98,13 @@ def _compared(logic: Logic, symbol: str, left: Word, right: Word) -> int:
         # The specification's own examples test int[2](c) == 3, meaning the bits 11.
         if left.signed and 0 <= (right.constant or -1) < 1 << len(left.bits):
             left = Word(left.bits)
+        if (
+            symbol == "!="
+            and len(left.bits) == 1
+            and right.bits in ((ZERO,), (ONE,))
+            and not (left.signed or right.signed)
+        ):
+            return logic.xor(left.bits[0], right.bits[0])
         holds = logic.equal(*map(list, _aligned(left, right)))
     else:
         a, b = map(list, _aligned(left, right))
