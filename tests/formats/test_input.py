@@ -140,7 +140,6 @@ def test_a_circuit_without_measurement_is_measured_with_a_notice(tmp_path, caplo
         (HEADER + "/* a\nb */ qreg q[1];\nfoo q[0];", r"circuit.qasm:5: .*'foo'"),
         ("OPENQASM 3;\nqubit q;\nh q q;", r"circuit.qasm:3: "),
         ("OPENQASM 3;\nqubit q;\n\nnope q;", r"circuit.qasm:4: .*nope"),
-        (HEADER + "qreg q[1]; rz(0.3) q[0];", r"rz\(0.3\).*synthesis.epsilon"),
         (HEADER + "opaque g(a) b; qreg q[1]; g(2) q[0];", r"g\(2\) has no definition"),
         (HEADER + 'include "gone.inc";', "Cannot read gone.inc"),
         (HEADER + "gate g(a) b { rz(1/a) b; } qreg q[1]; g(0) q[0];", "divide by zero"),

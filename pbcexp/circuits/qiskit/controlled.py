@@ -18,6 +18,8 @@ from pbcexp.circuits.gate_kernels import CX, SDG, H, S, X
 from pbcexp.circuits.qiskit.definitions import MOST_MATRIX_QUBITS, Definitions, is_standard
 
 _PHASES = {"z": 4, "s": 2, "sdg": -2, "t": 1, "tdg": -1, "x": 4, "sx": 2, "sxdg": -2, "y": 4}
+_MOST_CONTROLS = 24
+_MOST_MATRIX_POWER = 100_000  # rounding grows with the power
 
 
 def is_modified(gate: Any) -> bool:
@@ -50,13 +52,16 @@ def needs_helpers(gate: Any) -> bool:
     return n_qubits > 3 and angle is not None and multiple_of_quarter_pi(angle) != 0
 
 
-def fits_a_matrix(gate: Any) -> bool:
-    """False for a power that Qiskit would take by way of too large a matrix."""
-    while isinstance(gate, qc.AnnotatedOperation):
+def is_definable(gate: Any) -> bool:
+    """Whether Qiskit's own definition is worth building: it can take a matrix, or n^2 gates."""
+    n_qubits = gate.num_qubits
+    while is_modified(gate):
         modifier, gate = peeled(gate)
-        if isinstance(modifier, qc.PowerModifier) and gate.num_qubits > MOST_MATRIX_QUBITS:
-            return False
-    return True
+        if isinstance(modifier, qc.PowerModifier):
+            is_long = abs(modifier.power) > _MOST_MATRIX_POWER and not is_standard(gate)
+            if is_long or gate.num_qubits > MOST_MATRIX_QUBITS:
+                return False
+    return n_qubits - gate.num_qubits <= _MOST_CONTROLS or gate.name in ("rx", "ry", "rz")
 
 
 def _phase(gate: Any) -> float | None:

@@ -18,7 +18,7 @@ from pbcexp.circuits.qiskit.control_flow import guarded_bodies, has_measurement
 from pbcexp.circuits.qiskit.controlled import (
     Controller,
     finite_angles,
-    fits_a_matrix,
+    is_definable,
     is_modified,
     needs_helpers,
 )
@@ -146,8 +146,8 @@ class Lowerer:
     def _modified(self, gate: Any, qubits: list[int], origin: str, depth: int) -> None:
         """Qiskit's own definition stands if it is Clifford+T, or has fewer other angles."""
         gates, mark = self.gates, self.gates.mark()
-        defined = not needs_helpers(gate) and fits_a_matrix(gate)
-        if gates.rule.literal and fits_a_matrix(gate):
+        defined = not needs_helpers(gate) and is_definable(gate)
+        if gates.rule.literal and is_definable(gate):
             gates.rule.forgone |= not defined
             self._defined(gate, qubits, [], origin, depth)
             return

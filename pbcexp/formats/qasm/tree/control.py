@@ -16,12 +16,17 @@ from pbcexp.base import limits
 from pbcexp.circuits.gate_kernels import ONE, XOR, ZERO
 from pbcexp.formats.qasm.tree import values
 from pbcexp.formats.qasm.tree.expressions import Evaluator
-from pbcexp.formats.qasm.tree.machine import Machine, Qubits, Type, Variable
+from pbcexp.formats.qasm.tree.machine import Machine, Qubits, Type, Variable, check_work
 from pbcexp.formats.qasm.tree.sizes import Sizes
+from pbcexp.formats.qasm.tree.survey import Survey
 from pbcexp.formats.qasm.tree.words import Word
 from pbcexp.formats.refusals import Lacking, Mistake
 
 WHILE_TURNS = limits.Limit("turns of while loops", 100_000, "Check their conditions, or use for.")
+_SAMPLE = 100_000  # gates and steps, about a second's work
+
+_Turn = dict[str, Variable]
+"""The loop variable for one turn, if there is one."""
 
 
 @dataclass
@@ -106,7 +111,19 @@ class Control:
         variables = (
             {name: Variable(kind, values.converted(self._machine, item, kind))} for item in items
         )
-        self._loop(variables, node.block)
+        self._loop(self._foreseen(variables, turns), node.block)
+
+    def _foreseen(self, turns: Iterable[_Turn], n_turns: int) -> Iterator[_Turn]:
+        """Refuse a slow loop as soon as its rate shows that it will pass a limit."""
+        gates_before, steps_before = self._machine.work
+        for done, turn in enumerate(turns):
+            n_gates, n_steps = self._machine.work
+            if done > 1 and n_gates - gates_before + n_steps - steps_before > _SAMPLE:
+                check_work(
+                    gates_before + (n_gates - gates_before) * n_turns // done,
+                    steps_before + (n_steps - steps_before) * n_turns // done,
+                )
+            yield turn
 
     def _items(self, node: ast.ForInLoop) -> range | list[Any]:
         if isinstance(node.set_declaration, ast.RangeDefinition):
@@ -119,7 +136,7 @@ class Control:
         return items
 
     def while_loop(self, node: ast.WhileLoop) -> None:
-        def turns() -> Iterator[dict[str, Variable]]:
+        def turns() -> Iterator[_Turn]:
             while True:
                 holds = values.truth(self._machine, self._evaluator.value(node.while_condition))
                 if holds == ZERO:
@@ -135,10 +152,10 @@ class Control:
         outer = self._machine.guard
         self._loop(turns(), node.block)
 
-    def _loop(self, turns: Iterable[dict[str, Variable]], block: list[Any]) -> None:
+    def _loop(self, turns: Iterable[_Turn], block: list[Any]) -> None:
         machine = self._machine
 
-        def turn(variables: dict[str, Variable]) -> None:
+        def turn(variables: _Turn) -> None:
             machine.spend(1)
             with machine.scope():
                 for name, variable in variables.items():
@@ -186,8 +203,9 @@ class Control:
             raise Mistake(f"the function '{name}' is already defined")
         self._functions[name] = node
         if isinstance(node, ast.SubroutineDefinition):
-            unknown = dict.fromkeys(argument.name.name for argument in node.arguments)
-            self._sizes.of_name[name] = self._sizes.of_block(node.body, unknown)
+            if name in Survey(node.body).functions:
+                raise _recursion(name)
+            self._sizes.define(node)
 
     def call(self, call: ast.FunctionCall) -> Any:
         """What the program's own function returns, or NotImplemented if it has none of the name."""
@@ -197,7 +215,7 @@ class Control:
         if isinstance(node, ast.ExternDeclaration):
             raise Lacking(f"extern functions, such as '{name}'", "Write it as a def.")
         if name in self._running:
-            raise Lacking(f"a def that calls itself, as '{name}' does", "Write it as a for loop.")
+            raise _recursion(name)
         if len(call.arguments) != len(node.arguments):
             raise Mistake(f"'{name}' takes {len(node.arguments)} arguments")
         limits.GATES.check(len(machine.gates) + self._sizes.of_name[name])
@@ -233,3 +251,7 @@ class Control:
         if len(qubits.wires) != size:
             raise Mistake(f"'{argument.name.name}' takes {size} qubits, not {len(qubits.wires)}")
         return Variable(Type("qubit"), Qubits(qubits.wires, not argument.size), const=True)
+
+
+def _recursion(name: str) -> Lacking:
+    return Lacking(f"a def that calls itself, as '{name}' does", "Write it as a for loop.")

@@ -130,7 +130,8 @@ class Evaluator:
             floats = isinstance(left, float) or isinstance(right, float)
             if (keeps_width or not known) and not floats:
                 left, right = as_word(left), as_word(right)
-                self._machine.spend((len(left.bits) + len(right.bits)) // 16)
+                width = len(left.bits) + len(right.bits)
+                self._machine.spend(width * (min(width, 256) if symbol == "*" else 1) // 8)
                 return words.operate(self._machine.logic, symbol, left, right)
         left, right = (as_number(side, f"an operand of '{symbol}'") for side in (left, right))
         if symbol == "/" and self._in_angle and right and type(left) is type(right) is int:
@@ -276,6 +277,7 @@ class Evaluator:
                 return numbers.rounded(-value, getattr(value, "slack", 0))
             return self.binary("-", 0, value)
         if isinstance(value, Word):
+            self._machine.spend(len(value.bits) // 8)
             return Word(tuple(map(logic.negation, value.bits)), value.signed)
         return not value if isinstance(value, bool) else ~as_integer(value, "the operand of '~'")
 

@@ -139,7 +139,7 @@ class Gates:
 
     def _gate(self, known: Known, angles: list[float], modifiers: list[Any]) -> Any:
         """One object for equal calls, so that its definition is expanded once."""
-        key = known.build, *angles, *map(repr, modifiers)
+        key = known.build, *angles, *((type(m), *vars(m).values()) for m in modifiers)
         if key not in self._built:
             limits.DEFINITIONS.check(len(self._built) + 1)
             if modifiers:

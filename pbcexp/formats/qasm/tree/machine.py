@@ -28,6 +28,11 @@ IDLE_STEPS = limits.Limit(
 _FIRST_HELPER, _FIRST_SCRATCH = limits.QUBITS.most, limits.BITS.most
 
 
+def check_work(n_gates: int, n_steps: int) -> None:
+    limits.GATES.check(n_gates)
+    IDLE_STEPS.check(n_steps - 4 * n_gates)  # a gate may take a few steps of its own
+
+
 @dataclass(frozen=True)
 class Qubits:
     wires: tuple[int, ...]
@@ -78,9 +83,12 @@ class Machine:
     def spend(self, steps: int) -> None:
         """Count work, so that no program can run for long without adding gates."""
         self._steps += steps
-        size = len(self.gates)
-        limits.GATES.check(size)
-        IDLE_STEPS.check(self._steps - 4 * size)
+        check_work(*self.work)
+
+    @property
+    def work(self) -> tuple[int, int]:
+        """The gates and the steps so far."""
+        return len(self.gates), self._steps
 
     @contextmanager
     def scope(self, *, isolated: bool = False) -> Iterator[None]:

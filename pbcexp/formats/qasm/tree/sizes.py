@@ -13,10 +13,28 @@ from pbcexp.formats.qasm.tree.numbers import arithmetic
 class Sizes:
     """A statement counts as one gate wherever more cannot be foreseen."""
 
-    def __init__(self, machine: Machine) -> None:
+    def __init__(self, machine: Machine, assigned: set[str]) -> None:
         self.of_name: dict[str, int] = {}
         """For each of the program's own gates and functions."""
-        self._machine = machine
+        self._machine, self._assigned = machine, assigned
+        self._functions: dict[str, ast.SubroutineDefinition] = {}
+
+    def define(self, node: ast.SubroutineDefinition) -> None:
+        unknown = dict.fromkeys(argument.name.name for argument in node.arguments)
+        self.of_name[node.name.name] = self.of_block(node.body, unknown)
+        self._functions[node.name.name] = node
+
+    def _of_call(self, call: ast.FunctionCall, known: Mapping[str, int | None]) -> int:
+        """Arguments are followed one call deep, which keeps this quick."""
+        if (node := self._functions.get(call.name.name)) is None:
+            return self.of_name.get(call.name.name, 1)
+        pairs = zip(node.arguments, call.arguments, strict=False)
+        given = dict.fromkeys(argument.name.name for argument in node.arguments)
+        given |= {argument.name.name: self._number(value, known) for argument, value in pairs}
+        functions, self._functions = self._functions, {}
+        size = self.of_block(node.body, given)
+        self._functions = functions
+        return size
 
     def of_block(self, statements: list[Any], known: Mapping[str, int | None]) -> int:
         """`known` has the middle value of each loop variable, which gives a loop's mean length."""
@@ -24,8 +42,10 @@ class Sizes:
 
     def _of(self, node: Any, known: Mapping[str, int | None]) -> int:
         match node:
-            case ast.QuantumGate(name=name) | ast.ExpressionStatement(ast.FunctionCall(name=name)):
+            case ast.QuantumGate(name=name):
                 return self.of_name.get(name.name, 1)
+            case ast.ExpressionStatement(ast.FunctionCall() as call):
+                return self._of_call(call, known)
             case ast.CompoundStatement(statements=block) | ast.Box(body=block):
                 return self.of_block(block, known)
             case ast.BranchingStatement():
@@ -48,11 +68,13 @@ class Sizes:
         match node:
             case ast.IntegerLiteral():
                 value = node.value
+            case ast.Identifier(name=name) if name in self._assigned:
+                value = None
             case ast.Identifier(name=name) if name in known:
                 value = known[name]
             case ast.Identifier(name=name):
                 variable = self._machine.names.get(name)
-                value = variable.value if variable and variable.const else None
+                value = variable.value if variable else None
                 value = getattr(value, "constant", value)
             case ast.BinaryExpression() if node.op.name not in ("&&", "||"):
                 left, right = self._number(node.lhs, known), self._number(node.rhs, known)

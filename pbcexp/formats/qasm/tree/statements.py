@@ -40,7 +40,7 @@ class _Program:
     def __init__(self, machine: Machine, source: Source, survey: Survey, version: int) -> None:
         self._machine = machine
         self._evaluator = Evaluator(machine, source, lambda node: self._control.call(node))
-        sizes = Sizes(machine)
+        sizes = Sizes(machine, survey.assigned)
         self._control: Control = Control(machine, self._evaluator, sizes, self.run)
         self._gates = Gates(machine, self._evaluator, sizes, self.run)
         self._evaluator.real_division = version == 2 or survey.is_brakets

@@ -17,6 +17,9 @@ class Survey(QASMVisitor[None]):
         self.names_outputs = False
         self.sliced: set[str] = set()
         """The registers of which a condition compares a slice."""
+        self.functions: set[str] = set()
+        """Those that are called."""
+        self.assigned: set[str] = set()
         self._included: set[str] = set()
         self._called: set[str] = set()
         self._defined = {"U"}
@@ -39,6 +42,10 @@ class Survey(QASMVisitor[None]):
                 self.measures = True
             case ast.QuantumGateDefinition():
                 self._defined.add(node.name.name)
+            case ast.FunctionCall():
+                self.functions.add(node.name.name)
+            case ast.ClassicalAssignment(lvalue=target):
+                self.assigned.add(getattr(target.name, "name", target.name))
             case ast.Include():
                 self._included.add(node.filename)
             case ast.IODeclaration(io_identifier=ast.IOKeyword.output):
