@@ -1,7 +1,7 @@
 """The text of `--help`. It imports nothing, so that it answers at once."""
 
 HELP = """\
-pbcexp: compile, sample and estimate Clifford+T circuits with Pauli-based computation.
+pbcexp: compile, sample and estimate quantum circuits with Pauli-based computation.
 
 usage: python -m pbcexp [-m] [key=value ...]
        python -m pbcexp upload DIRECTORY [--uri URI]   record finished runs in MLflow later
@@ -10,24 +10,32 @@ usage: python -m pbcexp [-m] [key=value ...]
 tasks, each with an example:
   sample       draw outcomes
       python -m pbcexp task=sample circuit=random_grid circuit.t=10 shots=4096
-  hybrid       estimate each output bit on t - k magic qubits
+  expect       find the mean of an observable, exactly or on a device of max_qubits
+      python -m pbcexp task=expect circuit=random_grid circuit.t=12 observable="Z0 Z1"
+  hybrid       estimate each output bit on t - k magic qubits, or on max_qubits
       python -m pbcexp task=hybrid k=2
   resources    count the depth and gates of input and compiled circuits
       python -m pbcexp -m task=resources circuit=random_grid circuit.t=4,7 scheme=ancilla,ghz
   export       write the dynamic circuit as OpenQASM 3, and the program as JSON
       python -m pbcexp task=export scheme=cascade
+  subroutine   write Pauli rotations for an unknown input state, for another tool
+      python -m pbcexp task=subroutine optimize=full max_weight=4 format=stim
   boundary     find where compiled depth equals input depth
       python -m pbcexp task=boundary task.t_values=[7,10] n_circuits=5
   noise_study  compare the input, the schemes and k under noise
       python -m pbcexp task=noise_study backend=aer noise=depolarizing circuit=random_grid \
 circuit.rows=2 circuit.cols=2 circuit.t=4 shots=256 epsilon=0.3
+  method_study compare the input, the paper's method, lean and narrow
+      python -m pbcexp task=method_study circuit=random_grid circuit.t=16
+  cutting      compare the shots of virtual states and of circuit cutting
+      python -m pbcexp task=cutting task.case=shallow_grid max_qubits=5
 
 options, the default first:
   circuit        hidden_shift (.n .n_ccz .shift), random_grid (.n_cycles .t .rows .cols),
-                 file (.path: OpenQASM 2, OpenQASM 3 or QPY)
+                 file (.path: OpenQASM 2 or 3, QPY, .qc, Stim or NWQEC text; - reads stdin)
   compiler       auto, static, adaptive (as in the paper), narrow (fewest qubits, any angle)
   core           auto, galois, packed: the GF(2) linear algebra; all give the same program
-  optimize       weight, none (as in the paper), full, max
+  optimize       weight, none (as in the paper), full (merges T), max (searches for fewer)
   scheme         ancilla, cascade, ghz, clifford
   backend        exact, aer, dummy
   decomposition  optimal, tensor (as in the paper), naive
@@ -37,11 +45,13 @@ options, the default first:
   cluster        slurm, local (submitit, here), ray_local; or hydra/launcher=joblib, ray
   experiment     hidden_shift_counts, hidden_shift_large, hidden_shift_hybrid, random_counts,
                  random_large, random_hybrid, boundary, sample_counts, robustness, t_counts,
-                 authors_code, scheme_scaling, boundary_gain, noise
+                 authors_code, scheme_scaling, boundary_gain, noise, narrow, cutting
 
 values:
   shots=1024 seed=0 k=1 epsilon=0.1 p_fail=0.01 n_circuits=1 count_shots=32
-  toffoli=unitary (or measured: 4 T)  synthesis.epsilon=null (set it for other angles)
+  toffoli=unitary (or measured: 4 T)  synthesis.epsilon=null (set it to round to Clifford+T)
+  observable=null  max_qubits=null  max_weight=null  angle_tolerance=null
+  format=null (for subroutine: qasm, qpy, nwqec, stim, bicycle, qdk)
   resume=false  plot=null
 
 -m sweeps over comma-separated values. --cfg job prints the config; --config-dir adds your own

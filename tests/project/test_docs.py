@@ -30,15 +30,18 @@ def run_commands(cli, text):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
 )
-def test_examples_run(cli, page):
+def test_examples_run(cli, page, capsys):
     Path("my_circuit.qasm").write_text(CLEAN)
-    names = {}
+    names, printed = {}, ""
     for language, title, code in BLOCK.findall(page.read_text()):
         if title:
             Path(title).parent.mkdir(parents=True, exist_ok=True)
             Path(title).write_text(code)
         elif language == "python":
             exec(code, names)
+            printed = capsys.readouterr().out
+        elif language == "text":  # what the block before it prints, unless it is a drawing
+            assert page.name != "tutorial.md" or "─" in code or code in printed
         else:
             run_commands(cli, code)
     if page.name == "extending.md":

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 
 import pytest
 
@@ -39,3 +40,9 @@ def test_kernels_are_where_the_cache_looks_for_changes():
         assert bool(
             re.search(r"\n@(\w*kernel|intrinsic)\n", path.read_text())
         ) == path.name.endswith("_kernels.py"), path
+
+
+def test_no_folder_of_code_is_crowded():
+    for top in ("pbcexp", "runners", "tests", "benchmarks"):
+        folders = Counter(p.parent for p in (ROOT / top).rglob("*.py") if p.name != "__init__.py")
+        assert {folder: count for folder, count in folders.items() if count > 12} == {}
