@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
@@ -74,7 +74,8 @@ class Pipeline:
         return read(self.source.build(seed), self.lowering, measure_all=measure_all)
 
     def form(self, circuit: Circuit) -> RotationForm:
-        return self.optimised(rotation_form(circuit))
+        passes = self.compiler.passes(self.optimize, self.max_weight)
+        return replace(self, optimize=passes).optimised(rotation_form(circuit))
 
     def optimised(self, form: RotationForm) -> RotationForm:
         core, seed = named_core(self.core, form.size), derive(self.seed, "optimize")
