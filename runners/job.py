@@ -17,6 +17,7 @@ from .build import build
 from .messages import collected_notices, explain, say
 from .plots import draw_job
 from .record import FAILURE, RESULT, RUN, Record, read_result, to_document
+from .streams import unread_output_allowed
 from .sweeps.sweep import read_manifest
 from .table import headline, result_table
 from .tracking.tracker import Tracker
@@ -25,7 +26,7 @@ from .whole_numbers import convert_whole_numbers
 
 def run(config: DictConfig) -> None:
     hydra = HydraConfig.get()
-    with contextlib.chdir(hydra.runtime.cwd):
+    with contextlib.chdir(hydra.runtime.cwd), unread_output_allowed():
         try:
             job = _Job(config, hydra)
         except Exception as error:

@@ -8,11 +8,13 @@ import sys
 
 import pbcexp
 
+from ..streams import unread_output_allowed
 from .help import HELP
 
 FAILED, INTERRUPTED = 1, 130
 
 
+@unread_output_allowed()
 def main() -> None:
     arguments = sys.argv[1:]
     if {"-h", "--help"} & set(arguments):

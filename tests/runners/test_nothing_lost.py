@@ -2,6 +2,7 @@
 
 import contextlib
 import http.server
+import os
 import shlex
 import socket
 import sqlite3
@@ -72,6 +73,15 @@ def test_a_store_is_never_made_in_the_wrong_place(cli, tmp_path, monkeypatch, na
     assert code == 0
     assert "choose another place" in err
     assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+def test_a_sweep_goes_on_when_nobody_reads_its_output(cli, store):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w") as unread, contextlib.redirect_stdout(unread):
+        code, _, err = cli("-m", "seed=1,2", "core=packed")
+    assert (code, err) == (0, "")
+    assert [run.info.status for run in runs()] == ["FINISHED"] * 3
 
 
 def test_a_failure_marks_the_run_as_failed(cli, store):
