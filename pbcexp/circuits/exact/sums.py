@@ -74,7 +74,7 @@ def _with_controlled_t(circuit: Circuit, rule: AngleRule, toffoli: str) -> Circu
 
     A phase 2x on the qubits a and b is the rows RZ(x) a, CX a b, RZ(-x) b, CX a b, RZ(x) b.
     """
-    ops, first_angle = circuit.ops, circuit.angles[0][0]
+    ops, first_angle = circuit.ops, math.fmod(circuit.angles[0][0], math.tau)
     if len(circuit.angles) % 3 or abs(math.sin(8 * first_angle)) > 16 * rule.tolerance:
         return None
     starts, angles = np.flatnonzero(ops[:, 0] == RZ)[::3].tolist(), _angles(circuit)

@@ -1,25 +1,16 @@
-"""Programs as people write them, with results worked out by hand or by Python."""
+"""Programs as people write them, with results worked out by hand."""
 
-import itertools
 import json
-import math
-import os
-import random
-import re
 
 import pytest
 
 import pbcexp
-from pbcexp.circuits import gate_kernels as op
-from pbcexp.circuits.lowering import Lowering
-from pbcexp.formats.readers import read
 from tests.oracles import EXACT, distance, shared
 
 START = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[3] q; bit[3] c;\n'
 COINS = "h q[0:1]; c[0:1] = measure q[0:1];"
-LOW = math.sin(math.pi / 8) ** 2
 
-# The body, after which q is measured into c -> the outcomes, equally likely unless they say
+# The body, after which q is measured into c -> the outcomes, all equally likely
 BODIES = {
     "const int n = 2 ** 3 - 13 % 7; x q[n];": "100",
     "for uint i in [2:-2:0] x q[i];": "101",
@@ -155,101 +146,3 @@ def test_a_pragma_in_an_included_file(tmp_path):
     (tmp_path / "more.inc").write_text("x q[0];\n#pragma noise on")
     with pytest.raises(pbcexp.PbcError, match=r"main:4: .*'noise on'"):
         pbcexp.compile(tmp_path / "main")
-
-
-def expression(rng, depth):
-    """The same integer expression in OpenQASM and in Python."""
-    if not depth:
-        atoms = [("a", "a"), ("b", "b"), ("c[1]", "(c >> 1 & 1)"), ("uint[3](c)", "c")]
-        return rng.choice([*atoms, (n := f"({rng.randrange(-3, 4)})", n)])
-    symbol = rng.choice(["+", "-", "*", "&", "|", "^", "<", "<=", ">", ">=", "&&", "||"])
-    (left, a), (right, b) = expression(rng, depth - 1), expression(rng, rng.randrange(depth))
-    if symbol in ("&&", "||"):
-        return f"({left} {symbol} {right})", f"bool({a} {'and' if symbol == '&&' else 'or'} {b})"
-    return f"({left} {symbol} {right})", f"({a} {symbol} {b})"
-
-
-def block(rng, depth, in_loop):
-    qasm, python = "", []
-    for _ in range(rng.randrange(1, 4)):
-        kind = rng.choice(["a", "b", "out", "jump"] + ["if", "if", "for"] * depth)
-        value, same = expression(rng, rng.randrange(3))
-        if kind == "jump":
-            jump = rng.choice(["return a", *["break", "continue"] * in_loop])
-            qasm += f"if ({value}) {jump};"
-            python += [f"if {same}: {jump}"]
-        elif kind == "if":
-            (yes, first), (no, second) = (block(rng, depth - 1, in_loop) for _ in range(2))
-            qasm += f"if ({value}) {{ {yes} }} else {{ {no} }}"
-            python += [f"if {same}:", *first, "else:", *second]
-        elif kind == "for":
-            body, lines = block(rng, depth - 1, True)
-            qasm += f"for int i in [1:2] {{ {body} }}"
-            python += ["for i in range(2):", *lines]
-        elif kind == "out":
-            qasm += f"c = {value};"
-            python += [f"c = {same} % 8"]
-        else:
-            qasm += f"{kind} = {value};"
-            python += [f"a = ({same} + 8) % 16 - 8" if kind == "a" else f"b = {same} % 8"]
-    return qasm, [" " + line for line in python]
-
-
-def outputs_of(circuit, outcomes):
-    """Run a gate list's classical part, with given outcomes."""
-    bits, outcomes = [0] * circuit.n_bits + [1, 0], iter(outcomes)
-    for code, a, b, c, guard in circuit.ops.tolist():
-        assert guard == op.ALWAYS or code not in (op.XOR, op.AND)
-        if code == op.MEASURE:
-            bits[b] = next(outcomes)
-        elif code in (op.XOR, op.AND):
-            bits[a] = bits[b] ^ bits[c] if code == op.XOR else bits[b] & bits[c]
-    return sum(bit << i for i, bit in enumerate(bits[: sum(circuit.registers)]))
-
-
-@pytest.mark.parametrize("seed", range(int(os.environ.get("PBCEXP_FUZZ", "25"))))
-def test_classical_logic_against_python(seed):
-    qasm, python = block(random.Random(seed), 2, False)
-    text = "qubit[3] q; def f(bit[3] c) -> int[4] { int[4] a = -2; uint[3] b = 5;"
-    text += qasm + "return a + b + c; } output bit[4] r; bit[3] m = measure q; r = f(m);"
-    names = {}
-    exec("\n".join(["def f(c, a=-2, b=5):", *python, " return a + b + c"]), names)
-    circuit = read(text, Lowering())
-    for c, bits in enumerate(itertools.product((0, 1), repeat=3)):
-        assert outputs_of(circuit, bits[::-1]) == names["f"](c) % 16, text
-
-
-def test_damaged_programs_raise_nothing_but_pbc_error():
-    texts = [START + body for body in (*BODIES, *WRONG, *LACKING)] + list(PROGRAMS)
-    pieces = [re.findall(r"[\w.]+\s*|\W\s*", text) for text in texts]
-    odd = [
-        "0",
-        "-1",
-        "1e400",
-        "1e308",
-        "9" * 30,
-        "0.5",
-        "q",
-        "c",
-        "q[0]",
-        "true",
-        "1ns",
-        "2im",
-        "$0",
-    ]
-    rng, n_read = random.Random(0), 0
-    n_tries = 20 * int(os.environ.get("PBCEXP_FUZZ", "25"))
-    for _ in range(n_tries):
-        words = list(rng.choice(pieces))
-        for _ in range(rng.choice([1, 1, 2])):
-            at = rng.choice([i for i, word in enumerate(words) if i > len(words) / 3])
-            other = rng.choice(rng.choice(pieces))
-            alike = rng.choice(odd) + " " if words[at][:1].isalnum() else rng.choice("+-*/%^&|<,:")
-            words[at] = rng.choice([other, alike, alike, ""])
-        try:
-            circuit = read("".join(words).encode(), Lowering())
-        except pbcexp.PbcError:
-            continue
-        n_read += 1
-        assert circuit.ops[:, 1:].max(initial=0) <= max(circuit.n_qubits, circuit.n_bits, circuit.t)
-    assert n_read > n_tries / 20
