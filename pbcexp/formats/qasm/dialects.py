@@ -5,6 +5,7 @@ and of Quantinuum's `hqslib1.inc`. Phases are exact, since a control makes them 
 """
 
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -12,7 +13,7 @@ from math import pi
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import Gate, library
+from qiskit.circuit import AnnotatedOperation, ControlModifier, Gate, library
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,19 @@ def known_gates(*, quantinuum: bool) -> dict[str, Known]:
     # That header defines c3sqrtx as the other square root of X.
     root = Known(0, 4, lambda: library.SXdgGate().control(3, annotated=True))
     return _known_gates() | {"c3sqrtx": root}
+
+
+@cache
+def of_any_width(name: str, n_qubits: int) -> Known | None:
+    """The gates that take as many qubits as they are given."""
+    if re.fullmatch(rf"(order|group){n_qubits}", name):  # hints to Quantinuum's scheduler
+        return Known(0, n_qubits, lambda: defined_gate(name, [], QuantumCircuit(n_qubits)))
+    base = {"mcx": "x", "mcz": "z", "mcp": "p", "mcphase": "p", "mcu1": "p"}.get(name)
+    if base is None or n_qubits < 2:
+        return None
+    known = _known_gates()[base]
+    control = ControlModifier(n_qubits - 1)
+    return Known(known.n_angles, n_qubits, lambda *x: AnnotatedOperation(known.build(*x), control))
 
 
 @cache

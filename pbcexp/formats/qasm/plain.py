@@ -108,7 +108,7 @@ class _Bodies:
         """What the word stands for, or None if it is no known gate."""
         name, bracket, arguments = word.partition("(")
         name = name.rstrip(" \t\r\n")
-        angles = plain_angles(arguments[:-1], self._rule) if bracket else ()
+        angles = plain_angles(arguments[:-1], self._rule) if bracket else []
         if angles is None or _SHAPES.get(name) != (len(angles), n_operands):
             return None
         gates, origin = self._gates, gate_text(name, angles)

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any
 
 from pbcexp.circuits.angles import AngleRule
+from pbcexp.formats.qasm.qasm_text import ARGUMENTS
 
 LEAST_DIGITS = 5
 """A decimal with fewer significant digits is taken to be exact."""
@@ -17,7 +18,7 @@ _DECIMAL = r"(?:(?:0|[1-9][0-9]*+)(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]{1,3
 _NUMBER = re.compile(f"-?{_DECIMAL}")
 _ARITHMETIC = re.compile(rf"(?:(?:{_DECIMAL}|pi)(?![\w.])|[-+ (),]|[*/](?![*/])){{1,150}}+")
 _LONG_DECIMAL = re.compile(r"[1-9](?:\.?[0-9]){4}")
-_ARGUMENTS = re.compile(r"\((?:[^();]++|\((?:[^();]++|\([^();]*+\))*+\))*+\)")
+_ARGUMENTS = re.compile(ARGUMENTS)
 _OPERATORS = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,

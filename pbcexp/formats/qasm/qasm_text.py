@@ -10,6 +10,8 @@ from pbcexp.formats.document import decoded, read_bytes
 
 STANDARD_INCLUDES = "qelib1.inc", "stdgates.inc"
 VENDOR_INCLUDES = "hqslib1.inc", "hqslib1_dev.inc", "braket_gates.inc"
+ARGUMENTS = r"\((?:[^();]++|\((?:[^();]++|\([^();]*+\))*+\))*+\)"
+"""A pattern for a list in parentheses, which may nest three deep."""
 PRAGMA = re.compile(
     r"(?:#[ \t]*pragma|(?<![^\s;{}])pragma(?=[ \t]+[a-zA-Z][\w.]*+[^[,;]))([^\n\f]*)\f?"
 )

@@ -3,7 +3,7 @@
 import logging
 import re
 
-from pbcexp.formats.qasm.qasm_text import PRAGMA, blank, line_of
+from pbcexp.formats.qasm.qasm_text import ARGUMENTS, PRAGMA, blank, line_of
 from pbcexp.formats.refusals import Lacking
 
 log = logging.getLogger(__name__)
@@ -13,7 +13,10 @@ _OTHER_BASIS = re.compile(r"result\s+(?:sample|expectation|variance)\b.*\b(?:[xy
 
 _VERSION = re.compile(r"\A\s*OPENQASM\s+\d+(?:\.\d+)?\s*;")
 _OPAQUE = re.compile(r"\bopaque\s[^;{}]*+;")
-_ANGLES = re.compile(r"\b(?!if\b)\w++\s*+\((?:[^();]++|\((?:[^();]++|\([^();]*+\))*+\))*+\)")
+_ANGLES = re.compile(rf"\b(?!if\b)\w++\s*+{ARGUMENTS}")
+# The specification has a function pow, and the parser knows only the modifier.
+_POW_FUNCTION = re.compile(rf"\bpow(?=\s*+{ARGUMENTS}(?!\s*@))")
+POW = "_pow"
 # Names that are free in OpenQASM 2 and taken in 3
 _KEYWORD = re.compile(
     r"\b(?:angle|array|bit|bool|box|break|cal|case|complex|const|continue|ctrl|def|defcal|default"
@@ -67,6 +70,7 @@ def in_todays_grammar(text: str, version: int) -> str:
         declared = " ".join(map(" ".join, _QASM2_NAMES.findall(text)))
         if taken := set(_KEYWORD.findall(declared)):
             text = _KEYWORD.sub(lambda word: word[0] + "_" * (word[0] in taken), text)
+    text = _POW_FUNCTION.sub(POW, text)
     for pattern, replacement in _DRAFTS:
         text = pattern.sub(replacement, text)
     if _DRAFT_CASE.search(text):  # case 0: case 1: { ... } break;

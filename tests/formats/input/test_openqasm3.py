@@ -15,6 +15,7 @@ BODIES = {
     "const int n = 2 ** 3 - 13 % 7; x q[n];": "100",
     "for uint i in [2:-2:0] x q[i];": "101",
     "for int i in {0, 2} { for int j in [i:2] { x q[j]; } }": "011",
+    "x q[pow(2, 1)]; pow(pow(3, 2)) @ x q[1]; mcx q[2], q[1], q[0];": "111",
     "for i in [0:1] x q[i];": "011",
     "array[int, 2, 2] a = {{0, 1}, {2, 0}}; a[0][1] = 2; x q[{a[0, 1], sizeof(a) - 1}];": "110",
     "array[float, 2] a = {pi / 4, 3 * pi / 4}; for float v in a { rx(v) q[1]; }": "010",
@@ -108,6 +109,7 @@ WRONG = {
     "bit c;": "already declared",
     'bit[2] d = "1";': "1 bits are given for 2",
     "c[0:1] = measure q;": "3 qubits are measured into 2 bits",
+    "gate g a { x q[0]; }": "only on its own qubits",
     "x q[0]]; ": "unexpected ']'",
     "for int i in [0:0:1] x q;": "step 0",
 }

@@ -14,12 +14,12 @@ from openqasm3 import ast
 
 from pbcexp.base import limits
 from pbcexp.circuits.gate_kernels import ONE, XOR, ZERO
-from pbcexp.formats.qasm.tree import values
-from pbcexp.formats.qasm.tree.expressions import Evaluator
-from pbcexp.formats.qasm.tree.machine import Machine, Qubits, Type, Variable, check_work
+from pbcexp.formats.qasm.tree.classical import values
+from pbcexp.formats.qasm.tree.classical.expressions import Evaluator
+from pbcexp.formats.qasm.tree.classical.machine import Machine, Qubits, Type, Variable, check_work
+from pbcexp.formats.qasm.tree.classical.words import Word
 from pbcexp.formats.qasm.tree.sizes import Sizes
 from pbcexp.formats.qasm.tree.survey import Survey
-from pbcexp.formats.qasm.tree.words import Word
 from pbcexp.formats.refusals import Lacking, Mistake
 
 WHILE_TURNS = limits.Limit("turns of while loops", 100_000, "Check their conditions, or use for.")

@@ -12,16 +12,17 @@ from qiskit.circuit.library import GlobalPhaseGate
 
 from pbcexp.base import limits
 from pbcexp.circuits.gate_table import EULER_ANGLES, SAME_GATE, SEQUENCES, add_gate, gate_text
-from pbcexp.formats.qasm.dialects import Known, defined_gate, known_gates
-from pbcexp.formats.qasm.tree.expressions import Evaluator
-from pbcexp.formats.qasm.tree.machine import Machine, Qubits, Type, Variable
-from pbcexp.formats.qasm.tree.numbers import rounded
+from pbcexp.formats.qasm.dialects import Known, defined_gate, known_gates, of_any_width
+from pbcexp.formats.qasm.tree.classical.expressions import Evaluator
+from pbcexp.formats.qasm.tree.classical.machine import Machine, Qubits, Type, Variable
+from pbcexp.formats.qasm.tree.classical.numbers import rounded
 from pbcexp.formats.qasm.tree.sizes import Sizes
 from pbcexp.formats.refusals import Mistake
 
 log = logging.getLogger(__name__)
 
 _IN_TABLE = {*SAME_GATE, *SEQUENCES, *EULER_ANGLES}
+_FOREIGN_QUBIT = "a gate's definition may act only on its own qubits"
 _GPHASE = Known(1, 0, GlobalPhaseGate)
 
 
@@ -48,6 +49,12 @@ class Gates:
         if name in self._own:
             raise Mistake(f"the gate '{name}' is already defined")
 
+        own = {qubit.name for qubit in node.qubits}
+        for call in node.body:
+            for operand in call.qubits if isinstance(call, ast.QuantumGate) else ():
+                if not isinstance(operand, ast.Identifier) or operand.name not in own:
+                    raise Mistake(_FOREIGN_QUBIT, line=getattr(call.span, "start_line", None))
+
         def build(*angles: float) -> Any:
             machine, outer = self._machine, (self.body, self._n_visible)
             self.body = body = QuantumCircuit(len(node.qubits))
@@ -71,7 +78,7 @@ class Gates:
         if isinstance(node, ast.QuantumPhase):
             name, known, arguments = "gphase", _GPHASE, [node.argument]
         else:
-            name, known, arguments = node.name.name, self._look_up(node.name.name), node.arguments
+            name, known, arguments = node.name.name, self._look_up(node), node.arguments
         if len(arguments) != known.n_angles:
             raise Mistake(f"'{name}' takes {known.n_angles} angles, not {len(arguments)}")
         angles = [self._angle(argument) for argument in arguments]
@@ -100,19 +107,22 @@ class Gates:
                 if wires:
                     machine.lowerer.gate(gate, wires)
             elif max(wires, default=-1) >= 0:
-                raise Mistake("a gate's definition may act only on its own qubits")
+                raise Mistake(_FOREIGN_QUBIT)
             elif wires:
                 self.body.append(gate, [~wire for wire in wires], copy=False)
             else:
                 self.body.global_phase += _phase(angles[0], modifiers)
 
-    def _look_up(self, name: str) -> Known:
+    def _look_up(self, node: ast.QuantumGate) -> Known:
+        name = node.name.name
         number, own = self._own.get(name, (math.inf, None))
         if own and number < self._n_visible:
             return own
         if own and number == self._n_visible:
             raise Mistake(f"the gate '{name}' calls itself")
         if known := self._known.get(name) or self._known.get(name.lower()):
+            return known
+        if not node.modifiers and (known := of_any_width(name, len(node.qubits))):
             return known
         raise Mistake(
             f"the gate '{name}' is not defined",

@@ -6,8 +6,8 @@ from typing import Any
 from openqasm3 import ast
 
 from pbcexp.base.errors import PbcError
-from pbcexp.formats.qasm.tree.machine import Machine
-from pbcexp.formats.qasm.tree.numbers import arithmetic
+from pbcexp.formats.qasm.tree.classical.machine import Machine
+from pbcexp.formats.qasm.tree.classical.numbers import arithmetic
 
 
 class Sizes:

@@ -8,11 +8,11 @@ from pbcexp.circuits.angles import AngleRule
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.circuits.gate_kernels import ONE, RESET, ZERO
 from pbcexp.formats.qasm.qasm_text import STANDARD_INCLUDES, VENDOR_INCLUDES
-from pbcexp.formats.qasm.tree import values
+from pbcexp.formats.qasm.tree.classical import values
+from pbcexp.formats.qasm.tree.classical.expressions import Evaluator
+from pbcexp.formats.qasm.tree.classical.machine import Machine, Qubits, Type, Variable
 from pbcexp.formats.qasm.tree.control import Control
-from pbcexp.formats.qasm.tree.expressions import Evaluator
 from pbcexp.formats.qasm.tree.gates import Gates
-from pbcexp.formats.qasm.tree.machine import Machine, Qubits, Type, Variable
 from pbcexp.formats.qasm.tree.parsing import Source, too_deep
 from pbcexp.formats.qasm.tree.sizes import Sizes
 from pbcexp.formats.qasm.tree.survey import Survey
@@ -38,7 +38,7 @@ def run(text: str, version: int, rule: AngleRule, toffoli: str) -> Circuit:
 
 class _Program:
     def __init__(self, machine: Machine, source: Source, survey: Survey, version: int) -> None:
-        self._machine = machine
+        self._machine, self._version = machine, version
         self._evaluator = Evaluator(machine, source, lambda node: self._control.call(node))
         sizes = Sizes(machine, survey.assigned)
         self._control: Control = Control(machine, self._evaluator, sizes, self.run)
@@ -129,7 +129,8 @@ class _Program:
         if isinstance(source, ast.QuantumMeasurement):
             wires = self._own_qubits(source.qubit)
             if (outputs := evaluator.outputs(target)) is not None:
-                if len(wires) not in (1, len(outputs)):
+                # Qiskit reads one qubit into a whole register, though only in OpenQASM 3.
+                if len(wires) not in (len(outputs), *[1] * (self._version == 3)):
                     raise Mistake(f"{len(wires)} qubits are measured into {len(outputs)} bits")
                 for i, output in enumerate(outputs):
                     self._machine.measure(wires[i % len(wires)], output)

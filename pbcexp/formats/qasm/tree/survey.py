@@ -44,8 +44,10 @@ class Survey(QASMVisitor[None]):
                 self._defined.add(node.name.name)
             case ast.FunctionCall():
                 self.functions.add(node.name.name)
-            case ast.ClassicalAssignment(lvalue=target):
-                self.assigned.add(getattr(target.name, "name", target.name))
+            case ast.ClassicalAssignment(
+                lvalue=ast.Identifier(name=name) | ast.IndexedIdentifier(ast.Identifier(name=name))
+            ):
+                self.assigned.add(name)
             case ast.Include():
                 self._included.add(node.filename)
             case ast.IODeclaration(io_identifier=ast.IOKeyword.output):

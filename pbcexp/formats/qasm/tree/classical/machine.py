@@ -16,7 +16,7 @@ from pbcexp.circuits.exact.controls import Writer
 from pbcexp.circuits.gate_kernels import ONE, ZERO
 from pbcexp.circuits.qiskit.definitions import Definitions
 from pbcexp.circuits.qiskit.from_qiskit import Lowerer
-from pbcexp.formats.qasm.tree.words import Word
+from pbcexp.formats.qasm.tree.classical.words import Word
 from pbcexp.formats.refusals import Mistake
 
 IDLE_STEPS = limits.Limit(

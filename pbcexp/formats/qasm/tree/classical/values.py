@@ -4,13 +4,14 @@ A value is a Python bool, int or float, a `Word`, `Qubits`, a list for an array,
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from pbcexp.circuits.gate_kernels import ONE, ZERO
-from pbcexp.formats.qasm.tree import words
-from pbcexp.formats.qasm.tree.machine import Machine, Qubits, Type
-from pbcexp.formats.qasm.tree.numbers import rounded
-from pbcexp.formats.qasm.tree.words import Word
+from pbcexp.formats.qasm.tree.classical import words
+from pbcexp.formats.qasm.tree.classical.machine import Machine, Qubits, Type
+from pbcexp.formats.qasm.tree.classical.numbers import rounded
+from pbcexp.formats.qasm.tree.classical.words import Word
 from pbcexp.formats.refusals import Lacking, Mistake
 
 DURATION = object()
@@ -111,3 +112,17 @@ def chosen(machine: Machine, test: int, new: Any, old: Any) -> Any:
     if isinstance(new, int) or isinstance(old, int):
         new, old = (Word(as_word(value).resized(UNSIZED), True) for value in (new, old))
     return words.selected(machine.logic, test, new, old)
+
+
+def elements(value: Any) -> Sequence[Any]:
+    if isinstance(value, Qubits):
+        return value.wires
+    if isinstance(value, Word):
+        return value.bits
+    if isinstance(value, int):
+        return Word.of(value).resized(UNSIZED)
+    if isinstance(value, float):
+        raise Lacking("the bits of an angle or a float", "Keep the bits in a bit register.")
+    if not isinstance(value, list):
+        raise Mistake("this value has no elements")
+    return value

@@ -1,0 +1,1 @@
+"""A program's classical values: those known beforehand, and those that are measured."""
