@@ -39,5 +39,5 @@ report:
       metrics: [any_full, any_max]
       published: [{label: Kissinger and van de Wetering, y: [15, 31, 71, 40, 8, 24, 47, 68, 173]}]
     - title: Any input, with gadgets
-      metrics: [any_gadgets, published_tohpe, published_fasttodd]
+      metrics: [published_tohpe, published_fasttodd, any_gadgets]
       published: [{label: best known, x: [2, 3, 4, 5, 6, 7, 8], y: [55, 33, 7, 19, 37, 39, 117]}]
