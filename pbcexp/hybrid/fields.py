@@ -26,7 +26,7 @@ def error_metrics(fields: dict[str, Any]) -> Metrics:
 
 def plan_metrics(planned: Planned) -> Metrics:
     """Sizes are those of the largest program."""
-    plan, programs = planned.plan, [compiled for compiled, _ in planned.programs]
+    plan, programs = planned.plan, [program.compiled for program in planned.programs]
     return {
         "k": plan.k,
         "magic_qubits": max((compiled.program.t for compiled in programs), default=0),

@@ -1,7 +1,7 @@
 """Choose the rotation to make virtual: the one that lowers the peak at the least norm."""
 
 import math
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from pbcexp.rotations.form import Rotation, RotationForm, is_magic
 
 SHORTLIST = 3
 """So many candidates of each kind are tried out: the last, the first, the cheapest, the widest."""
+CAREFUL_CHOICES = 150
+"""The first choices carry most of the weight. Later ones are between two candidates only."""
 BRANCHING = 0.25
 """Twice the branches weigh as much as a norm that is 2^BRANCHING times as high."""
 
@@ -18,7 +20,7 @@ BRANCHING = 0.25
 class Chooser:
     def __init__(self, device: Device) -> None:
         self._device = device
-        self._split = cache(split)
+        self._split = lru_cache(256)(split)
         self._chosen: dict[object, int] = {}
         self.work = 0
         """The events that it has gone through."""
@@ -33,7 +35,7 @@ class Chooser:
         if shape not in self._chosen:
             width = self._wanted_width(cone)
             options = self._candidates(cone, width)
-            self.work += 3 * len(options) * len(cone.events)
+            self.work += 3 * (len(options) - 1) * len(cone.events)
             self._chosen[shape] = min(options, key=lambda at: self._score(cone, at, width))
         position = self._chosen[shape]
         self.work += 3 * len(cone.events)
@@ -53,7 +55,7 @@ class Chooser:
     def _wanted_width(self, cone: RotationForm) -> int:
         below_peak = self._device.schedule(cone).width - 1
         size = self._device.size
-        return below_peak if size is None else min(below_peak, max(1, size - 2))
+        return below_peak if size is None else min(below_peak, max(1, size - 1))
 
     def _candidates(self, cone: RotationForm, width: int) -> list[int]:
         steps = self._steps(cone)
@@ -62,9 +64,10 @@ class Chooser:
         widest = sorted(above, key=lambda step: (-step[1], -step[0]))
         kinds = steps[::-1], above, cheapest, widest
         last = max(position for position, event in enumerate(cone.events) if is_magic(event))
-        return list(
-            dict.fromkeys([last, *(step[0] for kind in kinds for step in kind[:SHORTLIST])])
-        )
+        options = [last, *(step[0] for kind in kinds for step in kind[:SHORTLIST])]
+        if len(self._chosen) >= CAREFUL_CHOICES:
+            options = [last, widest[0][0]]
+        return list(dict.fromkeys(options))
 
     def _score(self, cone: RotationForm, position: int, width: int) -> tuple[float, int]:
         """The log of the norm that is to be expected in the end, and the rotations that remain."""

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 from functools import cache
+from itertools import islice
 from typing import NamedTuple
 
 from pbcexp.base.errors import PbcError, require
@@ -11,6 +12,9 @@ from pbcexp.compilers.narrow.events import NotNarrow
 from pbcexp.compilers.narrow.schedule import Schedule, schedule
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.rotations.form import RotationForm
+from pbcexp.schemes.ancilla import Ancilla
+from pbcexp.schemes.block import Scheme
+from pbcexp.schemes.cascade import Cascade
 from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit
 
 LEAST_QUBITS = 2
@@ -22,6 +26,7 @@ _SEARCH_GAIN = 0.7
 
 class Program(NamedTuple):
     compiled: Compiled
+    scheme: Scheme
     dynamic: DynamicCircuit
 
     @property
@@ -36,8 +41,8 @@ class Device:
         self.size = pipeline.max_qubits
         require(
             self.size is None or self.size >= LEAST_QUBITS,
-            f"The device is too small: max_qubits={self.size}, and measuring a Pauli takes a magic "
-            f"qubit and an ancilla. Give {LEAST_QUBITS} or more.",
+            f"The device is too small: max_qubits={self.size}, and a T gadget takes a magic "
+            f"qubit beside the one that it acts on. Give {LEAST_QUBITS} or more.",
         )
         require(
             pipeline.compiler.name != "adaptive",
@@ -49,8 +54,7 @@ class Device:
         if self.size is not None:
             optimize = replace(optimize, spare_qubits=0)
         pipeline = replace(pipeline, optimize=optimize)
-        self._pipeline, self._searches = pipeline, 0
-        self._searched: dict[RotationForm, Program] = {}
+        self._pipeline = pipeline
         self.schedule = cache(_greedy_schedule)
         self._compiled, self.draft = cache(self._compile), cache(self._draft)
 
@@ -61,22 +65,16 @@ class Device:
             return True
         if _SEARCH_GAIN * self.schedule(cone).width > size or self._compiled(cone).width > size:
             return False
-        if self.draft(cone).n_qubits == size + 1:  # lighter measurements may spare an ancilla
-            return self._best(cone).n_qubits <= size
         return self.draft(cone).n_qubits <= size
 
     def programs(self, cones: Collection[RotationForm]) -> tuple[Program, ...]:
-        self._searches = 0
-        return tuple(map(self._best, cones))
-
-    def _best(self, cone: RotationForm) -> Program:
-        """With the fewest gates that a search finds, while searches last and if it fits."""
-        if cone not in self._searched and self._searches < _MOST_SEARCHES:
-            self._searches += 1
+        """With the fewest gates that a search finds, unless that would take long or add a qubit."""
+        programs = list(map(self.draft, cones))
+        for at, cone in enumerate(islice(cones, _MOST_SEARCHES)):
             light = self._laid_out(self._compiled(cone))
             if light.n_qubits <= (self.size or light.n_qubits):
-                self._searched[cone] = light
-        return self._searched.get(cone) or self.draft(cone)
+                programs[at] = light
+        return tuple(programs)
 
     def _compile(self, cone: RotationForm) -> Compiled:
         # A cone is merged and pruned already.
@@ -88,7 +86,12 @@ class Device:
         return self._laid_out(replace(compiled, optimize=replace(compiled.optimize, effort=0)))
 
     def _laid_out(self, compiled: Compiled) -> Program:
-        return Program(compiled, DynamicCircuit.of(compiled, self._pipeline.scheme))
+        """Where only the ancilla does not fit, a cascade's CX cost less than virtual states."""
+        scheme = self._pipeline.scheme
+        dynamic = DynamicCircuit.of(compiled, scheme)
+        if isinstance(scheme, Ancilla) and dynamic.n_qubits - 1 == self.size:
+            dynamic = DynamicCircuit.of(compiled, scheme := Cascade())
+        return Program(compiled, scheme, dynamic)
 
 
 def _greedy_schedule(cone: RotationForm) -> Schedule:

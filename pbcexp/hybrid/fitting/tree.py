@@ -5,7 +5,7 @@ are added up. So the samples needed are often far fewer than the product of the 
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from pbcexp.base import limits
@@ -17,8 +17,9 @@ from pbcexp.hybrid.intervals import hoeffding_factor
 from pbcexp.rotations.form import RotationForm
 
 MOST_CIRCUITS = 2_000
-MOST_WORK = 3_000_000
-"""Events gone through in the search. That is about a minute."""
+"""That virtual states may add to a plan."""
+MOST_WORK = 600_000
+"""Events gone through in the search. That is about half a minute."""
 BIAS = 0.1
 """The share of epsilon that may go to branches which are too light to be worth a circuit."""
 _MANY = 64
@@ -85,6 +86,7 @@ class Tree:
     def grow(self) -> None:
         """A split lowers t, so going from the highest t down meets each cone only once."""
         self._look_ahead()
+        n_roots = len(self._open)
         while self._open:
             self._drop_lightest(self._open, 0.1)
             t = max((cone.t for cone in self._open), default=0)
@@ -97,12 +99,10 @@ class Tree:
                     continue
                 branches, norm = self._chooser.branches(cone)
                 self.add(branches, node.weights, node.k + 1, node.norm * norm)
-                too_many = len(self._open) + len(self.leaves) > 2 * MOST_CIRCUITS
+                too_many = len(self._open) + len(self.leaves) > n_roots + MOST_CIRCUITS
                 if too_many or self._chooser.work > MOST_WORK:
                     raise self._too_many_circuits()
         self._drop_lightest(self.leaves, 1.0)
-        if self.k and len(self.leaves) > MOST_CIRCUITS:
-            raise self._too_many_circuits()
 
     def check_samples(self, log_samples: float, *, about: str = "") -> None:
         if log_samples > math.log(limits.HYBRID_SAMPLES.most):
@@ -113,17 +113,20 @@ class Tree:
         return k >= self._wanted_k if self._device.size is None else self._device.fits(cone)
 
     def _look_ahead(self) -> None:
-        """Refuse at once what one greedy descent from each of the widest cones shows hopeless."""
+        """Refuse at once what one greedy descent shows to be hopeless."""
         scale = math.log(hoeffding_factor(self._p_fail)) - 2 * math.log(self._epsilon)
         hopeless = math.log(limits.HYBRID_SAMPLES.most * _MERGING_GAIN**2)
         waiting = [cone for cone, node in self._open.items() if not self._is_leaf(cone, node.k)]
-        for root in sorted(waiting, key=self._chooser.rough_log_norm)[-2:]:
-            size = max(self._open[root].sizes().values())
-            if size:
+        waiting.sort(key=self._chooser.rough_log_norm)
+        # The worst cone stands for itself, and the middle one for all of them.
+        for roots in (waiting[-1:], waiting) if waiting[1:] else (waiting,):
+            sizes: Counter[int] = Counter()
+            for root in roots:
+                sizes.update(self._open[root].sizes())
+            if size := max(sizes.values(), default=0):
                 start = scale + 2 * math.log(size)
-                self._forecast = max(
-                    self._forecast, start + 2 * self._descend(root, (hopeless - start) / 2)
-                )
+                log_norm = self._descend(roots[len(roots) // 2], (hopeless - start) / 2)
+                self._forecast = max(self._forecast, start + 2 * log_norm)
         if self._forecast > hopeless:
             self.check_samples(self._forecast, about="about ")
 
@@ -135,7 +138,7 @@ class Tree:
                 rest = min(self._wanted_k - k, cone.t) * total / max(1, k)
             else:
                 rest = rough(cone)
-            if total > enough or rest > 4 * max(enough, 5) or self._chooser.work > MOST_WORK / 10:
+            if total > enough or rest > 4 * max(enough, 5) or self._chooser.work > MOST_WORK / 5:
                 return total + rest
             branches, _ = self._chooser.branches(cone)
             weights = {child: weight(links) for child, links in branches.items() if child}
@@ -159,7 +162,7 @@ class Tree:
                     self.biases[quantity] += size
 
     def _too_many_circuits(self) -> PbcError:
-        limit = f"from more distinct circuits than a plan may have ({MOST_CIRCUITS:,})"
+        limit = f"spread over too many circuits (the limit is {MOST_CIRCUITS:,})"
         return self._refusal(self._forecast, "about ", limit)
 
     def _refusal(self, log_samples: float, about: str, limit: str) -> PbcError:
@@ -179,12 +182,13 @@ class Tree:
 
     @property
     def _advice(self) -> str:
-        if self._device.size is None:
-            return "Raise epsilon" + ", or lower k" * bool(self._wanted_k) + "."
-        return (
-            "Raise epsilon or max_qubits, use scheme=cascade, which needs no ancilla, or drop "
-            "max_qubits for an exact simulation."
-        )
+        if self._device.size is None or not (self.k or self._forecast):
+            return (
+                "Raise epsilon"
+                + ", or lower k" * bool(self._device.size is None and self._wanted_k)
+                + "."
+            )
+        return "Raise max_qubits or epsilon, or drop max_qubits for an exact simulation."
 
 
 def _shown(log_figure: float) -> str:

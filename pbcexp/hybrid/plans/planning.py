@@ -59,9 +59,9 @@ class Planned:
         totals = [plan.shots * experiment.pubs for experiment in plan.experiments]
         counts = [np.zeros(len(experiment.readouts), np.int64) for experiment in plan.experiments]
         with pipeline.bar(plan.samples, "samples") as bar:
-            for number, (compiled, _) in enumerate(self.programs):
+            for number, (compiled, scheme, _) in enumerate(self.programs):
                 options = {"shots": totals[number], "seed": derive(pipeline.seed, "plan", number)}
-                for rows in pipeline.backend.run(compiled, pipeline.scheme, **options):
+                for rows in pipeline.backend.run(compiled, scheme, **options):
                     counts[number] += rows.sum(0, dtype=np.int64)
                     bar.update(len(rows))
         return plan.values(counts, totals)
@@ -90,14 +90,14 @@ def make_plan(pipeline: Pipeline, question: Question) -> Planned:
             tuple(spread.items()),
             count,
         )
-        for (_, dynamic), own, spread, count in zip(programs, weights, spreads, pubs, strict=True)
+        for (*_, dynamic), own, spread, count in zip(programs, weights, spreads, pubs, strict=True)
     )
     quantities = tuple(map(Quantity, question.names, tree.constants, tree.biases))
     plan = Plan(
         "", quantities, experiments or (_IDLE,), size, pipeline.p_fail, tree.k, tree.l1_norm
     )
     made_from = question.events, question.terms, list(tree.leaves), pipeline.seed
-    registers = [dynamic.register for _, dynamic in programs]  # these name the scheme
+    registers = [program.dynamic.register for program in programs]  # these name the scheme
     return Planned(replace(plan, name=_digest(plan, made_from, registers)), programs)
 
 
