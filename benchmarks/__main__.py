@@ -5,12 +5,14 @@ import importlib.util
 import os
 from pathlib import Path
 
-PARTS = "commands", "peers", "scaling"
+PARTS = "commands", "peers", "wide", "scaling", "blocks"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("circuits", type=Path, help="a directory with workloads/ and feynman/")
+    parser.add_argument(
+        "circuits", type=Path, help="a directory with workloads/, wide/, angles/ and feynman/"
+    )
     parser.add_argument("--threads", type=int, default=os.cpu_count())
     parser.add_argument("--only", choices=PARTS)
     parser.add_argument("--figure", type=Path, default=Path("outputs/scaling.png"))
@@ -18,17 +20,19 @@ def main() -> None:
     parts = [options.only] if options.only else PARTS
     if not (options.circuits / "workloads").is_dir():
         parser.error(f"{options.circuits} has no workloads/. Give the directory of the circuits.")
-    if "peers" in parts and not importlib.util.find_spec("clifft"):
+    if {"peers", "wide"} & set(parts) and not importlib.util.find_spec("clifft"):
         parser.error('Clifft is missing. On Python 3.12 or later, run: pip install ".[bench]"')
     for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS"):
         os.environ[name] = str(options.threads)
 
-    from . import commands, peers, scaling
+    from . import commands, peers, scaling, wide
 
     if "commands" in parts:
         commands.time_commands(options.circuits.resolve())
     if "peers" in parts:
         peers.compare(options.circuits / "workloads", options.threads)
+    if "wide" in parts:
+        wide.compare(options.circuits / "wide", options.threads)
     if "scaling" in parts:
         scaling.plot(options.figure)
 

@@ -13,7 +13,7 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      circuit.t: 3,6,9,12
+      circuit.t: 2,4,6,8,10
 
 report:
   title: Random circuits on 2 x 3 qubits, 60 cycles; errors under FakeHanoiV2's noise model

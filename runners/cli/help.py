@@ -28,7 +28,7 @@ circuit.rows=2 circuit.cols=2 circuit.t=4 shots=256 epsilon=0.3
   method_study compare the input, the paper's method, lean and narrow
       python -m pbcexp task=method_study circuit=random_grid circuit.t=16
   cutting      compare the shots of virtual states and of circuit cutting
-      python -m pbcexp task=cutting task.case=shallow_grid max_qubits=5
+      python -m pbcexp task=cutting task.case=two_clusters max_qubits=5
 
 options, the default first:
   circuit        hidden_shift (.n .n_ccz .shift), random_grid (.n_cycles .t .rows .cols),

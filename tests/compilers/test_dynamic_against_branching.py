@@ -127,7 +127,7 @@ def test_an_unbounded_loop_is_refused_by_name():
     circuit = QuantumCircuit(1, 1)
     with circuit.while_loop((0, 0)):
         circuit.h(0), circuit.measure(0, 0)
-    with pytest.raises(pbcexp.PbcError, match="while loop has no fixed bound"):
+    with pytest.raises(pbcexp.PbcError, match="while loop, since it has no fixed bound"):
         pbcexp.compile(circuit)
 
 

@@ -51,8 +51,9 @@ def limit_of_many_shots(made):
 def test_the_circuits_add_up_to_the_exact_value(setting):
     virtual = circuits = 0
     for seed in range(8):
-        circuit = angled_circuit(seed, 3, 6)
-        observables = [largest_term(circuit), random_observable(seed, 3, 4)]
+        n = 1 + setting.get("max_qubits", 2)  # too wide for the device
+        circuit = angled_circuit(seed, n, 2 * n)
+        observables = [largest_term(circuit), random_observable(seed, n, 4)]
         _, made = planned(circuit, observables, **setting)
         wanted = [truth(circuit, observable) for observable in observables]
         assert limit_of_many_shots(made) == pytest.approx(wanted, abs=1e-9)

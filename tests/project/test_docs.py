@@ -19,7 +19,7 @@ REFERENCE = (ROOT / "docs/config.md").read_text()
 
 
 def run_commands(cli, text):
-    commands = re.findall(r"python -m pbcexp (.*)", text)
+    commands = re.findall(r"python -m pbcexp (.*)", text.replace("\\\n", ""))
     for command in commands:
         words = shlex.split(command, comments=True)
         code, _, err = cli(*words, *["tracking=none"] * (words[0] != "merge"))

@@ -90,7 +90,7 @@ def test_an_unquoted_shift_in_yaml_is_refused_with_the_fix(cli):
         ("task=hybrid backend=dummy", "backend=exact"),
         ("noise=depolarizing", "Use backend=aer"),
         ("noise=depolarizing backend=aer noise.p2=2", "noise.p2=2.0"),
-        ("task=hybird", "task=hybird is unknown; choose from boundary, export, hybrid"),
+        ("task=hybird", "task=hybird is unknown; choose from boundary, cutting, expect"),
         ("shot=5", "Did you mean shots?"),
         ("shceme=ghz", "Did you mean scheme?"),
         ("circuit.t=4", "It goes with circuit=random_grid"),
@@ -107,7 +107,7 @@ def test_an_unquoted_shift_in_yaml_is_refused_with_the_fix(cli):
         ("task=hybrid task.shard=1", "does not exist"),
         ("toffoli=cheap", "unitary, measured"),
         ("synthesis.epsilon=-1", "synthesis.epsilon=-1.0"),
-        ("backend=aer circuit.n_ccz=3 optimize=none", "Aer's state of 43 qubits"),
+        ("backend=aer circuit.n_ccz=3 optimize=none compiler=static", "Aer's state of 43 qubits"),
         ("hydra.run.dir=file/run", "Cannot use"),
     ],
 )

@@ -15,7 +15,7 @@ import pytest
 
 from pbcexp import PbcError
 from pbcexp.base.files import write_atomically
-from tests.commands import PATIENCE, free_port, result, runs
+from tests.commands import PATIENCE, free_port, result, runs, started
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -78,9 +78,10 @@ def test_a_store_is_never_made_in_the_wrong_place(cli, tmp_path, monkeypatch, na
 def test_a_sweep_goes_on_when_nobody_reads_its_output(cli, store):
     reader, writer = os.pipe()
     os.close(reader)
-    with open(writer, "w") as unread, contextlib.redirect_stdout(unread):
-        code, _, err = cli("-m", "seed=1,2", "core=packed")
-    assert (code, err) == (0, "")
+    with started("-m", "seed=1,2", "core=packed", stdout=writer, stderr=subprocess.PIPE) as process:
+        os.close(writer)
+        _, err = process.communicate(timeout=PATIENCE)
+    assert (process.returncode, err) == (0, "")
     assert [run.info.status for run in runs()] == ["FINISHED"] * 3
 
 

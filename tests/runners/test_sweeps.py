@@ -182,6 +182,8 @@ SHRUNK = {
     "boundary": "task.t_values=[8,10]",
     "boundary_gain": "task.t_values=[8,10] method=paper,shallow",
     "noise": "shots=16 epsilon=0.9 task.k_values=[0,1] task.schemes=[cascade] noise.scale=0,10",
+    "cutting": "task.case=two_clusters,weak_chain",
+    "narrow": "shots=16 circuit.t=2,3",
     "t_counts": "optimize.effort=0",
     "sample_counts": "epsilon=0.5 k=1,2",
     "robustness": "epsilon=0.5 k=1,2",
