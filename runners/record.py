@@ -62,7 +62,8 @@ class Record:
             or key == "method"
             or key.startswith(("task.", "circuit."))
         ]
-        title = choices.get("experiment") or f"{choices.get('task')} {choices.get('circuit')}"
+        circuit = OmegaConf.select(config, "task.case") or choices.get("circuit")
+        title = choices.get("experiment") or f"{choices.get('task')} {circuit}"
         return Record(
             " ".join([title, *shown]), _flattened(settings) | choices, overrides, _versions()
         )

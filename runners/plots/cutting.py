@@ -29,6 +29,8 @@ def draw(figure: Any, jobs: list[Job]) -> None:
     axes.set_yticks(range(len(cases)), [case["label"] for case in cases], fontsize=8)
     axes.set(xlabel="shots (fewer is better)", ylim=(len(cases) - 0.4, -0.6))
     axes.set_xlim(1, 100 * axes.get_xlim()[1])
+    axes.xaxis.set_major_formatter("{x:.0e}")
+    axes.xaxis.set_minor_formatter("")
     axes.grid(axis="x", alpha=0.25)
     legend(axes)
 

@@ -95,6 +95,8 @@ def _merged_shards(jobs: list[Job]) -> list[Job]:
 def _short_table(rows: list[dict[str, Any]], keys: list[str], report: dict[str, Any]) -> str:
     wanted = [name for panel in report.get("panels", ()) for name in panel["metrics"]]
     helpers = ["helpers"] * any(row.get("helpers") for row in rows)
+    if "cutting_shots" in rows[0]:
+        wanted = wanted or ["n", "t_input", "k", "shots", "cutting_shots"]
     wanted = wanted or [*_USUAL, *_OF_SUBROUTINES, *helpers]
     wanted += [name for name in rows[0] if name.startswith(("n_cycles_t", "fit_", "tv_dist"))]
     names = dict.fromkeys(["job", *keys, "status", *wanted])
