@@ -6,7 +6,7 @@ from ..record import Job, swept_keys
 from .common import label_of, legend
 
 _SERIES = (("shots", "pbcexp", -0.2), ("cutting_shots", "qiskit-addon-cutting", 0.2))
-_TALLEST = 1e18
+_TALLEST = 1e30
 
 
 def draw(figure: Any, jobs: list[Job]) -> None:
