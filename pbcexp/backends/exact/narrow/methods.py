@@ -18,6 +18,8 @@ WIDEST_IN_LANES = 16
 """Above this width eight states at once take too much memory, and histories go one by one."""
 _CACHE_BITS = 8
 """Lanes are added until a state has 2^8 vectors of amplitudes, which fill the first cache."""
+_WORTH_A_PILOT = 5e6
+"""Nanoseconds. Lanes and histories give the same shots, so a trial may choose between them."""
 
 
 class Choice(NamedTuple):
@@ -29,11 +31,28 @@ class Choice(NamedTuple):
 
 def cheapest(block: Block, shots: int, most_gib: float) -> Choice:
     """The times are rough figures for one core. Only their order matters."""
-    widths, earlier_bits = block.ops[:, op.WIDTH], block.ops[:, op.BIT]
-    n_bits, is_random = len(block.bits), block.ops[:, op.KIND] >= op.MEASURE
+    histories = np.exp2(np.minimum(block.ops[:, op.BIT], 500))
+    options = _options(block, shots, histories)
+    if fitting := [option for option in options if option.n_bytes <= most_gib * 2**30]:
+        best = min(fitting)
+        if best.method == LANES and best.nanoseconds > _WORTH_A_PILOT and options[0] in fitting:
+            return min(best, _options(block, shots, _likely_histories(block, shots))[0])
+        return best
+    limits.check_memory(
+        f"A narrow program of width {block.width}",
+        min(option.n_bytes for option in options),
+        most_gib=most_gib,
+        advice="Try optimize=full or max; task=expect, which needs only a light cone; "
+        "task=resources, which needs no state; or a higher backend.max_memory_gib.",
+    )
+    raise AssertionError("the check above refuses what does not fit")
+
+
+def _options(block: Block, shots: int, histories: Array) -> list[Choice]:
+    """Histories come first. `histories` has their number before each operation."""
+    widths, n_bits, lanes = block.ops[:, op.WIDTH], len(block.bits), _lanes(block)
+    is_random = block.ops[:, op.KIND] >= op.MEASURE
     amplitudes = np.exp2(np.minimum(widths, 500)) * np.where(is_random, 2, 1)
-    histories = np.exp2(np.minimum(earlier_bits, 500))
-    lanes = _lanes(block)
     vectors = np.maximum(1, 1.5 * np.minimum(histories, shots) / lanes)
     slowdown = 1 + max(0, block.width - 10) / 4  # the states outgrow the caches
     options = [
@@ -48,16 +67,22 @@ def cheapest(block: Block, shots: int, most_gib: float) -> Choice:
     if lanes > 1:
         each = 0.11 * slowdown * float(amplitudes.sum()) + 0.3 * len(widths) + n_bits
         options.append(Choice(shots * each, LANES, 32 * _groups(block) * VECTOR << block.width))
-    if fitting := [option for option in options if option.n_bytes <= most_gib * 2**30]:
-        return min(fitting)
-    limits.check_memory(
-        f"A narrow program of width {block.width}",
-        min(option.n_bytes for option in options),
-        most_gib=most_gib,
-        advice="Try optimize=full or max; task=expect, which needs only a light cone; "
-        "task=resources, which needs no state; or a higher backend.max_memory_gib.",
-    )
-    raise AssertionError("the check above refuses what does not fit")
+    return options
+
+
+def _likely_histories(block: Block, shots: int) -> Array:
+    """How many histories the shots will have before each operation, judged by 64 trial shots.
+
+    A history of probability p is met about min(1, shots p) times, which sums to the mean of
+    min(shots, 1/p) over the trial. Taking the bits as independent errs towards too many.
+    """
+    words = np.zeros((len(block.bits), 1), np.int64)
+    in_lanes(block, 0, 0, words, 0, 64)
+    outcomes = words >> np.arange(64) & 1
+    rates = outcomes.mean(axis=1, keepdims=True)
+    surprise = -np.log(np.where(outcomes, rates, 1 - rates)).cumsum(axis=0)
+    after_bit = np.exp(np.minimum(surprise, np.log(shots))).mean(axis=1)
+    return np.append(1.0, after_bit)[block.ops[:, op.BIT]]
 
 
 def in_lanes(block: Block, key: int, first_shot: int, bits: Array, low: int, high: int) -> None:

@@ -127,33 +127,32 @@ def rotate(
 
 @borrowing_kernel
 def weigh(memory: Array, base: int, groups: int, ops: Array, at: int, lanes: Lanes) -> None:
-    """Leave both outcomes' states at `pair_of`, and their weights in the scratch entries."""
+    """Leave the weights of both outcomes in the scratch entries.
+
+    With amplitudes a and b at `pair_of`, the outcomes leave a and b if the axis is diagonal, and
+    else a + ub and a - ub, where u is the axis's entry that takes b to a.
+    """
     n, x, z, phase = len(lanes), ops[at, X], ops[at, Z], ops[at, PHASE]
     stride, qubit = 2 * n * groups, ops[at, QUBIT]
     for g in range(groups):
-        zero_re = zero_im = one_re = one_im = splat(0.0, lanes)
+        of_a = of_b = cross = splat(0.0, lanes)
         for index in range(1 << ops[at, WIDTH] - 1):
             j, k = pair_of(index, x, z, qubit)
             a, b = base + stride * j + 2 * n * g, base + stride * k + 2 * n * g
             a_re, a_im = load(memory, a, lanes), load(memory, a + n, lanes)
             b_re, b_im = load(memory, b, lanes), load(memory, b + n, lanes)
+            of_a = plus(of_a, plus_product(times(a_re, a_re), a_im, a_im))
+            of_b = plus(of_b, plus_product(times(b_re, b_re), b_im, b_im))
             if x:
-                sign = splat(1.0 - 2 * (popcount(k & z) + (phase >> 1) & 1), lanes)
-                re, im = times(sign, b_re), times(sign, b_im)
                 if phase & 1:
-                    a_re, b_re = minus(a_re, im), plus(a_re, im)
-                    a_im, b_im = plus(a_im, re), minus(a_im, re)
+                    overlap = minus(times(a_im, b_re), times(a_re, b_im))
                 else:
-                    a_re, b_re = plus(a_re, re), minus(a_re, re)
-                    a_im, b_im = plus(a_im, im), minus(a_im, im)
-                store(memory, a, a_re)
-                store(memory, a + n, a_im)
-                store(memory, b, b_re)
-                store(memory, b + n, b_im)
-            zero_re, zero_im = plus_product(zero_re, a_re, a_re), plus_product(zero_im, a_im, a_im)
-            one_re, one_im = plus_product(one_re, b_re, b_re), plus_product(one_im, b_im, b_im)
-        store(memory, n * g, plus(zero_re, zero_im))
-        store(memory, MOST_LANES + n * g, plus(one_re, one_im))
+                    overlap = plus_product(times(a_re, b_re), a_im, b_im)
+                cross = plus_product(cross, splat(2 * _sign(k, z, phase), lanes), overlap)
+        if x:
+            of_a, of_b = plus(plus(of_a, of_b), cross), minus(plus(of_a, of_b), cross)
+        store(memory, n * g, of_a)
+        store(memory, MOST_LANES + n * g, of_b)
 
 
 @borrowing_kernel
@@ -167,20 +166,35 @@ def keep(
     ones: int,
     lanes: Lanes,
 ) -> None:
-    """After `weigh`, copy each lane's own outcome to `target`, with a norm near 1."""
-    n, x, z = len(lanes), ops[at, X], ops[at, Z]
-    stride, qubit = 2 * n * groups, ops[at, QUBIT]
+    """After `weigh`, write the state of each lane's own outcome to `target`, with a norm near 1."""
+    n, x, z, phase = len(lanes), ops[at, X], ops[at, Z], ops[at, PHASE]
+    stride, qubit, zero = 2 * n * groups, ops[at, QUBIT], splat(0.0, lanes)
+    is_imaginary = x != 0 and phase & 1
     for g in range(groups):
         mask = ones >> n * g
         weight = choose(mask, load(memory, MOST_LANES + n * g, lanes), load(memory, n * g, lanes))
-        scale = rough_inverse_root(weight)
+        of_a = rough_inverse_root(weight)
+        if x:
+            of_b = choose(mask, minus(zero, of_a), of_a)
+        else:
+            of_a, of_b = choose(mask, zero, of_a), choose(mask, of_a, zero)
         for index in range(1 << ops[at, WIDTH] - 1):
             j, k = pair_of(index, x, z, qubit)
-            for part in (2 * n * g, 2 * n * g + n):
-                if_zero = load(memory, source + stride * j + part, lanes)
-                if_one = load(memory, source + stride * k + part, lanes)
-                kept = times(scale, choose(mask, if_one, if_zero))
-                store(memory, target + stride * index + part, kept)
+            a, b = source + stride * j + 2 * n * g, source + stride * k + 2 * n * g
+            c = times(of_b, splat(_sign(k, z, phase) if x else 1.0, lanes))
+            re, im = times(of_a, load(memory, a, lanes)), times(of_a, load(memory, a + n, lanes))
+            b_re, b_im = load(memory, b, lanes), load(memory, b + n, lanes)
+            if is_imaginary:
+                re, im = minus(re, times(c, b_im)), plus_product(im, c, b_re)
+            else:
+                re, im = plus_product(re, c, b_re), plus_product(im, c, b_im)
+            store(memory, target + stride * index + 2 * n * g, re)
+            store(memory, target + stride * index + 2 * n * g + n, im)
+
+
+@borrowing_kernel
+def _sign(index: int, z: int, phase: int) -> float:
+    return 1.0 - 2 * (popcount(index & z) + (phase >> 1) & 1)
 
 
 @borrowing_kernel

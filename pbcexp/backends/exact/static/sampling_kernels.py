@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pbcexp.backends.exact.static.slice_kernels import STRIP, slice_of, unpack_strip
 from pbcexp.base.jit import Array, kernel
 from pbcexp.base.packed_kernels import random_word, shifted_down
 
@@ -35,10 +36,7 @@ def draw_indices(
                 index += 1
             indices[shot] = index
         for bit in range(len(slices)):
-            sliced = 0
-            for shot in range(64):
-                sliced |= (indices[shot] >> bit & 1) << shot
-            slices[bit, word] = sliced
+            slices[bit, word] = slice_of(indices, bit)
 
 
 @kernel
@@ -56,7 +54,6 @@ def write_outputs(
     """Toss the coins, and write each output: the XOR of the rows `terms[ends[b-1] : ends[b]]`."""
     n_outputs = out.shape[1]
     sliced = np.zeros(n_outputs, np.int64)
-    planes = np.zeros((8, n_outputs), np.uint8)
     for word in range(start, stop):
         slices[0, word] = -1
         for coin in range(n_coins):
@@ -68,10 +65,10 @@ def write_outputs(
                 total ^= slices[terms[term], word]
                 term += 1
             sliced[bit] = total
-        for plane in range(8):
+        if n_outputs >= STRIP and 64 * word + 64 <= len(out):
+            for column in range(0, n_outputs, STRIP):  # the last strip may overlap the one before
+                unpack_strip(sliced, min(column, n_outputs - STRIP), out, 64 * word)
+        else:
             for bit in range(n_outputs):
-                planes[plane, bit] = sliced[bit] >> 8 * plane & 255
-        for shot in range(min(64, len(out) - 64 * word)):
-            row, plane, place = np.uint64(64 * word + shot), shot >> 3, np.uint8(1 << (shot & 7))
-            for bit in range(n_outputs):
-                out[row, bit] = planes[plane, bit] & place != 0
+                for shot in range(min(64, len(out) - 64 * word)):
+                    out[np.uint64(64 * word + shot), bit] = sliced[bit] >> shot & 1
