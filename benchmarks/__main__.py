@@ -25,7 +25,7 @@ def main() -> None:
     for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS"):
         os.environ[name] = str(options.threads)
 
-    from . import commands, peers, scaling, wide
+    from . import blocks, commands, peers, scaling, wide
 
     if "commands" in parts:
         commands.time_commands(options.circuits.resolve())
@@ -35,6 +35,8 @@ def main() -> None:
         wide.compare(options.circuits / "wide", options.threads)
     if "scaling" in parts:
         scaling.plot(options.figure)
+    if "blocks" in parts:
+        blocks.report(options.circuits / "angles")
 
 
 if __name__ == "__main__":

@@ -157,8 +157,10 @@ def _pipeline(
     )
     if angle_tolerance is None and not isinstance(circuit, str | os.PathLike):
         angle_tolerance = ROUNDING
-    sizes = {"k": 0 if k is None else k, "max_qubits": max_qubits, "observable": "given in Python"}
-    return pipeline_for(circuit, angle_tolerance=angle_tolerance, **sizes, **options)
+    options |= {"k": 0 if k is None else k, "max_qubits": max_qubits}
+    return pipeline_for(
+        circuit, angle_tolerance=angle_tolerance, observable="given in Python", **options
+    )
 
 
 def _answer(values: list[plans.Value], samples: int, is_list: bool) -> Any:

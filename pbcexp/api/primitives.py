@@ -25,7 +25,7 @@ from pbcexp.base.errors import PbcError, require_integer
 Seed = int | np.random.Generator | None
 
 
-class Sampler(BaseSamplerV2):  # type: ignore[misc]
+class Sampler(BaseSamplerV2):
     """Exact samples of any circuit that `pbcexp.compile` takes, dynamic ones included.
 
     With a whole number as `seed`, the same call gives the same shots. Within a call, all pubs and
@@ -61,7 +61,7 @@ class Sampler(BaseSamplerV2):  # type: ignore[misc]
         return _submitted(_sample_all, coerced, self._seed)
 
 
-class Estimator(BaseEstimatorV2):  # type: ignore[misc]
+class Estimator(BaseEstimatorV2):
     """Exact expectation values, as `pbcexp.expect` finds them.
 
     A precision above 0 adds normal noise of that standard deviation, as Qiskit's does.

@@ -35,8 +35,10 @@ def propagate(stairs: Staircase, most_work: float) -> tuple[float | None, int]:
         if isinstance(event, Assignment):
             terms = _before_assignment(terms, event, n)
             continue
-        step = _before_rotation if isinstance(event, Rotation) else _before_measurement
-        acted = step(terms, event, n)  # type: ignore[operator]
+        if isinstance(event, Rotation):
+            acted = _before_rotation(terms, event, n)
+        else:
+            acted = _before_measurement(terms, event, n)
         if event.guard != ALWAYS:
             acted = _either(terms, acted, 1 << 2 * n + event.guard)
         terms = _on_zero(acted, openers[position], n) if position in openers else acted

@@ -92,7 +92,8 @@ def _without_final_measurements(circuit: Circuit) -> Circuit:
 
 def _outputs_as_paulis(form: RotationForm) -> tuple[list[Event], list[Pauli]]:
     """Events, and for each output bit a Pauli whose measurement after them gives that bit."""
-    later, used_bits, kept = CommutationIndex(), set(), []
+    later, used_bits = CommutationIndex(), set()
+    kept: list[Event] = []
     paulis: dict[int, Pauli] = {}
     for event in reversed(form.events):
         if isinstance(event, Assignment):
