@@ -117,7 +117,16 @@ def descend(table: Array, row: int, n_earlier: int) -> Array:
         weight += popcount(table[row, word] | table[row, words + word])
     while True:
         choice = -1
+        occupied = np.flatnonzero(table[row, :words] | table[row, words:-1])
+        is_sparse = 4 * len(occupied) < words
         for other in range(n_earlier):
+            if is_sparse:  # a row that shares no qubit cannot lighten this one
+                shared = 0
+                for word in occupied:
+                    own = table[row, word] | table[row, words + word]
+                    shared |= own & (table[other, word] | table[other, words + word])
+                if not shared:
+                    continue
             lighter = 0
             for word in range(words):
                 x = table[row, word] ^ table[other, word]
