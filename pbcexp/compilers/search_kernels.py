@@ -122,9 +122,9 @@ def descend(table: Array, row: int, n_earlier: int) -> Array:
         for other in range(n_earlier):
             if is_sparse:  # a row that shares no qubit cannot lighten this one
                 shared = 0
-                for word in occupied:
-                    own = table[row, word] | table[row, words + word]
-                    shared |= own & (table[other, word] | table[other, words + word])
+                for at in occupied:
+                    own = table[row, at] | table[row, words + at]
+                    shared |= own & (table[other, at] | table[other, words + at])
                 if not shared:
                     continue
             lighter = 0
