@@ -52,7 +52,7 @@ def test_the_circuits_add_up_to_the_exact_value(setting):
     virtual = circuits = 0
     for seed in range(8):
         n = 1 + setting.get("max_qubits", 2)  # too wide for the device
-        circuit = angled_circuit(seed, n, 2 * n)
+        circuit = angled_circuit(seed, n, n * (n - 1))
         observables = [largest_term(circuit), random_observable(seed, n, 4)]
         _, made = planned(circuit, observables, **setting)
         wanted = [truth(circuit, observable) for observable in observables]
