@@ -1,5 +1,6 @@
 """Time and memory of counting resources, against n, t and gates, beside Qiskit's transpiler."""
 
+import logging
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ def count(settings: dict[str, int]) -> None:
     from pbcexp.pipeline.pipeline import Pipeline
     from pbcexp.tasks.resources import Resources
 
+    logging.disable(logging.WARNING)  # The advice to use method=narrow would bury the table.
     Resources(baseline=False).run(Pipeline(source=RandomGrid(**settings)))
 
 
