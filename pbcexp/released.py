@@ -1,9 +1,8 @@
 """The module paths that released configs name, and where each one leads now."""
 
 import sys
-from importlib.abc import InspectLoader, MetaPathFinder
 from importlib.machinery import ModuleSpec
-from types import ModuleType
+from types import CodeType, ModuleType
 
 MOVED = {
     "pbcexp.backends.noise": "pbcexp.backends.aer.noise",
@@ -24,19 +23,30 @@ else:
 """
 
 
-class _Moved(MetaPathFinder, InspectLoader):
-    """Serves each old path as a module that has the new one's names."""
+class _Moved:
+    """Serves each old path as a module that has the new one's names.
+
+    It is a finder and a loader. Their base classes in `importlib.abc` would slow every start.
+    """
 
     def find_spec(
         self, name: str, path: object = None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        return ModuleSpec(name, self, is_package=self.is_package(name)) if name in MOVED else None
+        if name not in MOVED:
+            return None
+        return ModuleSpec(name, self, is_package=self.is_package(name))  # type: ignore[arg-type]
 
     def is_package(self, name: str) -> bool:
         return any(other.startswith(f"{name}.") for other in MOVED)
 
-    def get_source(self, name: str) -> str:
-        return _FORWARD.format(new=MOVED[name])
+    def get_code(self, name: str) -> CodeType:
+        return compile(_FORWARD.format(new=MOVED[name]), "<string>", "exec")
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        """Leave that to Python."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        exec(self.get_code(module.__name__), vars(module))
 
 
 def keep_old_paths() -> None:
