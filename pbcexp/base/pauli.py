@@ -77,11 +77,14 @@ class Pauli(NamedTuple):
 
     def pulled_through(self, axes: Iterable["Pauli"]) -> "Pauli":
         """U† · self · U for the Clifford U = exp(-i pi/4 axis) of each axis in turn."""
-        pulled = self
-        for axis in axes:
-            if pulled.anticommutes(axis):
-                pulled = axis.times(pulled, 1)
-        return pulled
+        # `anticommutes` and `times`, written out: hybrid computation runs this loop for each term.
+        x, z, phase = self
+        for axis_x, axis_z, axis_phase in axes:
+            crossed = axis_z & x
+            if (crossed ^ (axis_x & z)).bit_count() & 1:
+                phase = (phase + axis_phase + 1 + 2 * crossed.bit_count()) & 3
+                x, z = x ^ axis_x, z ^ axis_z
+        return self if (x, z, phase) == self else Pauli(x, z, phase)
 
 
 def product(paulis: Sequence[Pauli], mask: int) -> Pauli:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from pbcexp.base.gf2 import Basis
-from pbcexp.base.pauli import Pauli, diagonalising_axes, product
+from pbcexp.base.pauli import Pauli, diagonalising_axes
 from pbcexp.rotations.form import (
     ALWAYS,
     S_TURN,
@@ -40,12 +40,15 @@ def inject(form: RotationForm, virtual: Sequence[int], state: StabilizerState) -
         if isinstance(event, Assignment):
             events.append(event)
             continue
-        crossed = sum(1 << slot for slot, axis in gadgets if axis.anticommutes(event.axis))
-        extended = event.axis.times(product(xs, crossed)) if crossed else event.axis
+        extended = event.axis
+        for slot, earlier in gadgets:
+            if earlier.anticommutes(event.axis):
+                extended = extended.times(xs[slot])
         axis = extended.pulled_through(cliffords)
-        number += is_t_rotation(event)
-        if not (is_t_rotation(event) and number in slot_of):
-            events.append(event._replace(axis=axis))
+        is_t = is_t_rotation(event)
+        number += is_t
+        if not (is_t and number in slot_of):
+            events.append(event if axis is event.axis else event._replace(axis=axis))
             axes.append(axis)
             continue
         slot = slot_of[number]
