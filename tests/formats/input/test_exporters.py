@@ -93,19 +93,24 @@ def in_turn(table, seed, count):
 def test_braket(seed):
     braket, rng = tool("braket.circuits"), random.Random(seed)
     circuit = braket.Circuit().h(range(N)).t(range(N)).v(range(N))
+    # Braket's simulator errs on some controlled gates, and its matrix on controls that ask for 0.
+    # The matrix is therefore taken from a twin, which has X gates around such controls.
+    twin = circuit.copy()
     for name, n_angles, n_qubits in in_turn(BRAKET, seed, 9):
         n_controls = 0 if name.startswith("c") else rng.choice([0, 0, 1, 2, 3])
         qubits = rng.sample(range(N), n_qubits + n_controls)
         controls, options = qubits[n_qubits:], {"power": rng.choice([1, 1, 1, -1, 2])}
+        wanted = [rng.randrange(2) for _ in controls]
         if controls:
-            options |= {"control": controls, "control_state": [rng.randrange(2)] * n_controls}
+            options["control"] = controls
         if name in ("x", "z", "s", "v", "cz"):
             options["power"] = rng.choice([1, 0.5, -0.25])
         angles = [math.pi * half_turns(rng, seed) for _ in range(n_angles)]
-        getattr(circuit, name)(*qubits[:n_qubits], *angles, **options)
-    circuit.h(range(N))
-    # Braket's simulator (1.41) errs on some controlled gates, and its matrix on mixed controls.
-    assert_same(circuit.to_ir("OPENQASM").source, circuit.to_unitary()[:, 0])
+        state = {"control_state": wanted} if controls else {}
+        getattr(circuit, name)(*qubits[:n_qubits], *angles, **options, **state)
+        zeros = [qubit for qubit, bit in zip(controls, wanted, strict=True) if not bit]
+        getattr(twin.x(zeros), name)(*qubits[:n_qubits], *angles, **options).x(zeros)
+    assert_same(circuit.h(range(N)).to_ir("OPENQASM").source, twin.h(range(N)).to_unitary()[:, 0])
 
 
 PYTKET = {
