@@ -53,7 +53,8 @@ def to_qiskit(subroutine: Subroutine) -> QuantumCircuit:
 
 def write_qpy(subroutine: Subroutine) -> bytes:
     stream = io.BytesIO()
-    qpy.dump(to_qiskit(subroutine), stream)
+    # Version 17 has the Pauli product gates, and every Qiskit that pbcexp supports reads it.
+    qpy.dump(to_qiskit(subroutine), stream, version=17)
     return stream.getvalue()
 
 
