@@ -142,7 +142,7 @@ def test_a_circuit_without_measurement_is_measured_with_a_notice(tmp_path, caplo
         ("OPENQASM 3;\nqubit q;\n\nnope q;", r"circuit.qasm:4: .*nope"),
         (HEADER + "opaque g(a) b; qreg q[1]; g(2) q[0];", r"g\(2\) has no definition"),
         (HEADER + 'include "gone.inc";', "Cannot read gone.inc"),
-        (HEADER + "gate g(a) b { rz(1/a) b; } qreg q[1]; g(0) q[0];", "divide by zero"),
+        (HEADER + "gate g(a) b { rz(1/a) b; } qreg q[1]; g(0) q[0];", "divi(de|sion) by zero"),
         (HEADER + f"qreg q[1];\nx q[{10**30}];", "circuit.qasm:4: an index is out of range"),
         ("", "holds no program"),
         ("QISKIT\x00\x01", "as QPY"),

@@ -198,6 +198,8 @@ SHRUNK = {
     "path", sorted((ROOT / "conf/experiment").glob("*.yaml")), ids=lambda p: p.stem
 )
 def test_each_experiment_leaves_a_table_and_a_figure(cli, path):
+    if path.stem == "narrow":
+        pytest.importorskip("qiskit_ibm_runtime", reason="needs .[device]")
     extra = SHRUNK.get(path.stem, "").split()
     if directory := yaml.safe_load(path.read_text()).get("circuit", {}).get("directory"):
         extra.append(f"circuit.directory={shared(Path(directory).name)}")
