@@ -53,7 +53,7 @@ def to_qiskit(subroutine: Subroutine) -> QuantumCircuit:
 
 def write_qpy(subroutine: Subroutine) -> bytes:
     stream = io.BytesIO()
-    # Version 17 has the Pauli product gates, and every Qiskit that pbcexp supports reads it.
+    # Version 17 has the Pauli product gates, and a newer one would shut out older readers.
     qpy.dump(to_qiskit(subroutine), stream, version=17)
     return stream.getvalue()
 
