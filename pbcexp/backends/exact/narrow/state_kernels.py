@@ -6,7 +6,7 @@ parts next. States are not normalised: only the ratio of two outcomes' weights i
 The first SCRATCH entries of `memory` hold two numbers for each lane, at 0 and at MOST_LANES.
 """
 
-from pbcexp.backends.exact.narrow.vector_kernels import (
+from pbcexp.backends.exact.vector_kernels import (
     choose,
     load,
     minus,
