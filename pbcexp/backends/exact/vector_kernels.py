@@ -27,12 +27,14 @@ class _Model(models.PrimitiveModel):
         super().__init__(manager, kind, ir.VectorType(ir.DoubleType(), kind.length))
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, vector: Any) -> Any:
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+def address(context: Any, builder: Any, kind: Any, array: Any, place: Any, vector: Any) -> Any:
+    """A pointer to the vector that starts at `place`, which has an index for each axis."""
+    view = context.make_array(kind)(context, builder, array)
+    item = cgutils.get_item_pointer(context, builder, kind, view, place)
+    return builder.bitcast(item, vector.as_pointer())
 
 
-def _filled(builder: Any, value: Any, length: int) -> Any:
+def filled(builder: Any, value: Any, length: int) -> Any:
     empty = ir.Constant(ir.VectorType(value.type, length), ir.Undefined)
     first = builder.insert_element(empty, value, _INDEX(0))
     return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INDEX, length), None))
@@ -49,7 +51,7 @@ def _lane_by_lane(operation: str, kind: Vector) -> tuple[Any, Callable[..., Any]
 def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = context.get_value_type(signature.return_type)
-        return builder.load(_address(context, builder, array, args[0], args[1], vector), align=8)
+        return builder.load(address(context, builder, array, args[0], [args[1]], vector), align=8)
 
     return Vector(len(lanes))(array, types.int64, lanes), code
 
@@ -58,7 +60,7 @@ def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         builder.store(
-            args[2], _address(context, builder, array, args[0], args[1], args[2].type), align=8
+            args[2], address(context, builder, array, args[0], [args[1]], args[2].type), align=8
         )
 
     return types.void(array, types.int64, value), code
@@ -67,7 +69,7 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 @intrinsic
 def splat(_: Any, value: Any, lanes: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _filled(builder, args[0], len(lanes))
+        return filled(builder, args[0], len(lanes))
 
     return Vector(len(lanes))(types.float64, lanes), code
 
@@ -131,8 +133,8 @@ def rough_inverse_root(_: Any, vector: Any) -> Any:
 
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         words = builder.bitcast(args[0], ir.VectorType(_WORD, vector.length))
-        halved = builder.lshr(words, _filled(builder, _WORD(1), vector.length))
-        bias = _filled(builder, _WORD(3 * 1023 << 51), vector.length)
+        halved = builder.lshr(words, filled(builder, _WORD(1), vector.length))
+        bias = filled(builder, _WORD(3 * 1023 << 51), vector.length)
         return builder.bitcast(builder.sub(bias, halved), args[0].type)
 
     return vector(vector), code

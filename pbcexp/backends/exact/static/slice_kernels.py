@@ -7,17 +7,12 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
+
+from pbcexp.backends.exact.vector_kernels import address, filled
 
 STRIP = 16
 _BYTE, _WORD = ir.IntType(8), ir.IntType(64)
-
-
-def _pointer(context: Any, builder: Any, kind: Any, array: Any, place: Any, vector: Any) -> Any:
-    view = context.make_array(kind)(context, builder, array)
-    item = cgutils.get_item_pointer(context, builder, kind, view, place)
-    return builder.bitcast(item, vector.as_pointer())
 
 
 @intrinsic
@@ -27,10 +22,9 @@ def slice_of(_: Any, numbers: Any, bit: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = ir.VectorType(_WORD, 64)
         values = builder.load(
-            _pointer(context, builder, numbers, args[0], [_WORD(0)], vector), align=1
+            address(context, builder, numbers, args[0], [_WORD(0)], vector), align=1
         )
-        first = builder.insert_element(vector(None), builder.sub(_WORD(63), args[1]), _WORD(0))
-        shifts = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), 64)(None))
+        shifts = filled(builder, builder.sub(_WORD(63), args[1]), 64)
         signs = builder.icmp_signed("<", builder.shl(values, shifts), vector(None))
         return builder.bitcast(signs, _WORD)
 
@@ -45,9 +39,7 @@ def unpack_strip(_: Any, slices: Any, column: Any, out: Any, row: Any) -> Any:
 
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         words, octets = ir.VectorType(_WORD, STRIP), ir.VectorType(_BYTE, STRIP)
-        values = builder.load(
-            _pointer(context, builder, slices, args[0], [args[1]], words), align=8
-        )
+        values = builder.load(address(context, builder, slices, args[0], [args[1]], words), align=8)
         for shot in range(64):
             if shot % 8 == 0:
                 plane = builder.trunc(builder.lshr(values, words([shot] * STRIP)), octets)
@@ -55,6 +47,6 @@ def unpack_strip(_: Any, slices: Any, column: Any, out: Any, row: Any) -> Any:
                 builder.lshr(plane, octets([shot % 8] * STRIP)), octets([1] * STRIP)
             )
             place = [builder.add(args[3], _WORD(shot)), args[1]]
-            builder.store(bits, _pointer(context, builder, out, args[2], place, octets), align=1)
+            builder.store(bits, address(context, builder, out, args[2], place, octets), align=1)
 
     return types.void(slices, types.int64, out, types.int64), code
