@@ -57,13 +57,7 @@ def test_lanes_sharing_and_threads_change_no_shot(shots, force, monkeypatch):
 
 @pytest.mark.parametrize(("angle", "method"), [(0.05, methods.HISTORIES), (1.3, methods.LANES)])
 def test_histories_are_shared_when_a_trial_finds_few(angle, method):
-    circuit = QuantumCircuit(40)
-    for _ in range(3):
-        circuit.rx(angle, range(40))
-        for qubit in [*range(0, 39, 2), *range(1, 39, 2)]:
-            circuit.rzz(angle, qubit, qubit + 1)
-    circuit.measure_all()
-    program = narrow(circuit, "full")._compiled.program
+    program = narrow(ising_chain(40, 3, angle), "full")._compiled.program
     (block,) = simulator.NarrowSimulator(program, most_gib=1).blocks
     assert methods.cheapest(block, 100_000, 1).method == method
 
