@@ -10,12 +10,12 @@ from typing import Any
 from pbcexp.api.options import pipeline_for, runner_for
 from pbcexp.base.errors import require
 from pbcexp.base.files import to_json, write_atomically
-from pbcexp.hybrid.observables.observable import is_several
 from pbcexp.hybrid.plans import plan as plans
 from pbcexp.hybrid.plans.planning import as_pubs, make_plan
 from pbcexp.hybrid.plans.results import readout_rows
 from pbcexp.hybrid.plans.samplers import Pub, transpiled
 from pbcexp.hybrid.plans.storage import plan_document
+from pbcexp.observables.observable import is_several
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.tasks.expect import ask, exact_terms
 

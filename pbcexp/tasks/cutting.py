@@ -14,9 +14,9 @@ from pbcexp.hybrid.cutting.cases import CASES
 from pbcexp.hybrid.cutting.overhead import cutting_shots
 from pbcexp.hybrid.fields import plan_metrics
 from pbcexp.hybrid.fitting.tree import TooCostly
-from pbcexp.hybrid.observables.observable import read_observables
-from pbcexp.hybrid.observables.question import about_observables
 from pbcexp.hybrid.plans.planning import make_plan
+from pbcexp.observables.observable import read_observables
+from pbcexp.observables.question import about_observables
 from pbcexp.pipeline.metrics import input_metrics, timed
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result

@@ -12,12 +12,12 @@ from pbcexp.base.errors import require
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.cores.named import named_core
 from pbcexp.hybrid.fields import plan_metrics
-from pbcexp.hybrid.observables import text
-from pbcexp.hybrid.observables.exact import exact_values
-from pbcexp.hybrid.observables.observable import read_observables
-from pbcexp.hybrid.observables.question import Question, about_observables
 from pbcexp.hybrid.plans.plan import Value
 from pbcexp.hybrid.plans.planning import make_plan
+from pbcexp.observables import text
+from pbcexp.observables.exact import exact_values
+from pbcexp.observables.observable import read_observables
+from pbcexp.observables.question import Question, about_observables
 from pbcexp.pipeline.metrics import Metrics, input_metrics, timed
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result

@@ -13,10 +13,10 @@ from pbcexp.hybrid.fields import error_metrics, estimate_fields, plan_metrics
 from pbcexp.hybrid.intervals import Interval, Tally
 from pbcexp.hybrid.mixtures.naive import Naive
 from pbcexp.hybrid.mixtures.optimal import Optimal
-from pbcexp.hybrid.observables.question import about_parities
 from pbcexp.hybrid.plans.planning import make_plan
 from pbcexp.hybrid.plans.samplers import Runner
 from pbcexp.hybrid.virtual import fewest_cx, typical_programs
+from pbcexp.observables.question import about_parities
 from pbcexp.pipeline.metrics import Metrics, compiler_fields, counts_if_small, input_metrics, timed
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.reference import Reference

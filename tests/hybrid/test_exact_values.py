@@ -9,7 +9,7 @@ from qiskit.circuit import Parameter
 from qiskit.quantum_info import Pauli, SparseObservable, SparsePauliOp, Statevector
 
 import pbcexp
-from pbcexp.hybrid.observables import exact
+from pbcexp.observables import exact
 from tests.hybrid.observables import angled_circuit, random_observable, truth
 from tests.oracles import branches, shared
 from tests.random_circuits import dynamic_circuit, unitary_circuit

@@ -9,7 +9,7 @@ import pytest
 from tests.oracles import ROOT
 
 STAGES = ["base", "cores", "circuits", "rotations", "passes", "subroutines", "formats"]
-STAGES += ["compilers", "schemes", "backends", "pipeline", "hybrid", "tasks", "api"]
+STAGES += ["compilers", "schemes", "backends", "observables", "pipeline", "hybrid", "tasks", "api"]
 
 
 def imports(path):

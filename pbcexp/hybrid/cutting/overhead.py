@@ -10,7 +10,7 @@ from typing import Any
 from pbcexp.base.gf2 import ones
 from pbcexp.base.pauli import Pauli
 from pbcexp.hybrid.intervals import hoeffding_factor
-from pbcexp.hybrid.observables.observable import Observable
+from pbcexp.observables.observable import Observable
 
 BACKJUMPS = 10_000
 """The add-on's default for the length of its search."""

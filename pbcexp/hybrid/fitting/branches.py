@@ -10,8 +10,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from pbcexp.base.pauli import Pauli
-from pbcexp.hybrid.observables.cones import History, axes, body, readouts, x_span
-from pbcexp.hybrid.observables.exact import exact_values
+from pbcexp.observables.cones import History, axes, body, readouts, x_span
+from pbcexp.observables.exact import exact_values
 from pbcexp.rotations.form import (
     ALWAYS,
     PAULI_TURN,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pbcexp.base.commutation import CommutationIndex
 from pbcexp.base.gf2 import ones
 from pbcexp.hybrid.fitting.device import Device
-from pbcexp.hybrid.observables.question import Question
+from pbcexp.observables.question import Question
 from pbcexp.rotations.form import RotationForm
 
 SHARED_QUBITS = 10

@@ -14,11 +14,11 @@ from pbcexp.hybrid.fitting.device import Device, Program
 from pbcexp.hybrid.fitting.sharing import groups
 from pbcexp.hybrid.fitting.tree import Tree, Weights
 from pbcexp.hybrid.intervals import hoeffding_factor
-from pbcexp.hybrid.observables.question import Question
 from pbcexp.hybrid.plans import shots
 from pbcexp.hybrid.plans.plan import Experiment, Plan, Quantity, Value
 from pbcexp.hybrid.plans.results import readout_rows
 from pbcexp.hybrid.plans.samplers import Pub, Runner
+from pbcexp.observables.question import Question
 from pbcexp.passes.search.interrupts import watching
 from pbcexp.pipeline.pipeline import Pipeline
 

@@ -9,7 +9,7 @@ from operator import or_
 import numpy as np
 
 from pbcexp.base.jit import Array
-from pbcexp.hybrid.observables.cones import History, axes, body, is_unitary, readouts
+from pbcexp.observables.cones import History, axes, body, is_unitary, readouts
 from pbcexp.rotations.form import RotationForm
 
 PUB_SHOTS = 2048

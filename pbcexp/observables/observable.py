@@ -11,7 +11,7 @@ from typing import Any
 from pbcexp.base.errors import PbcError, require
 from pbcexp.base.gf2 import ones
 from pbcexp.base.pauli import Pauli
-from pbcexp.hybrid.observables import text
+from pbcexp.observables import text
 
 IDENTITY = Pauli(0, 0)
 _ROUNDING = 1e-12

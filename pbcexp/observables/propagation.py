@@ -8,7 +8,7 @@ conditions exact without listing their outcomes.
 import math
 
 from pbcexp.circuits.gate_kernels import ONE, XOR
-from pbcexp.hybrid.observables.staircase import Staircase
+from pbcexp.observables.staircase import Staircase
 from pbcexp.rotations.form import ALWAYS, Assignment, Measurement, Rotation
 
 Sum = dict[int, complex]

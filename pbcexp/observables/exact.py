@@ -15,10 +15,10 @@ from pbcexp.base.progress import bar
 from pbcexp.compilers.narrow.schedule import schedule
 from pbcexp.cores.core import Core
 from pbcexp.cores.packed import PACKED
-from pbcexp.hybrid.observables.cones import History, axes, body, is_unitary, readouts, x_span
-from pbcexp.hybrid.observables.mean_kernels import overlap
-from pbcexp.hybrid.observables.propagation import propagate
-from pbcexp.hybrid.observables.staircase import Staircase, staircase
+from pbcexp.observables.cones import History, axes, body, is_unitary, readouts, x_span
+from pbcexp.observables.mean_kernels import overlap
+from pbcexp.observables.propagation import propagate
+from pbcexp.observables.staircase import Staircase, staircase
 from pbcexp.rotations.form import Event, Measurement, RotationForm
 
 MOST_PROPAGATION = 40_000_000

@@ -9,8 +9,8 @@ from pbcexp.base.commutation import CommutationIndex
 from pbcexp.base.pauli import Pauli, product
 from pbcexp.circuits import gate_kernels as op
 from pbcexp.circuits.circuit import Circuit
-from pbcexp.hybrid.observables.cones import History
-from pbcexp.hybrid.observables.observable import IDENTITY, Observable, sparse_name
+from pbcexp.observables.cones import History
+from pbcexp.observables.observable import IDENTITY, Observable, sparse_name
 from pbcexp.rotations.form import (
     ALWAYS,
     PAULI_TURN,
