@@ -32,6 +32,8 @@ angle_tolerance: null
 observable: null
 max_qubits: null
 max_weight: null
+max_terms: null
+device: null
 format: null
 resume: false
 plot: null

@@ -14,7 +14,7 @@ from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Task
 
 _SCALARS = "shots", "seed", "k", "epsilon", "p_fail", "n_circuits", "count_shots"
-_OPTIONAL = "observable", "max_qubits", "max_weight", "format"
+_OPTIONAL = "observable", "max_qubits", "max_weight", "max_terms", "device", "format"
 """Keys that a config saved by an earlier release does not have."""
 
 

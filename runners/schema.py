@@ -46,6 +46,8 @@ class Config:
     observable: str | None = None
     max_qubits: Any = None
     max_weight: Any = None
+    max_terms: Any = None
+    device: str | None = None
     format: str | None = None
     resume: bool = MISSING
     plot: bool | None = MISSING

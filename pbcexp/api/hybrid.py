@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pbcexp.api.options import pipeline_for, runner_for
+from pbcexp.api.options import pipeline_for
 from pbcexp.base.errors import choose
 from pbcexp.hybrid.mixtures.naive import Naive
 from pbcexp.hybrid.mixtures.optimal import Optimal
 from pbcexp.hybrid.mixtures.tensor import Tensor
+from pbcexp.hybrid.plans.samplers import runner_for
 from pbcexp.tasks.hybrid import Hybrid
 
 _DECOMPOSITIONS: dict[str, Any] = {"optimal": Optimal(), "tensor": Tensor(), "naive": Naive()}
@@ -87,22 +88,8 @@ def estimate(
     >>> result.samples, result.magic_qubits, result[0].low < 0.1464 < result[0].high
     (530, 0, True)
     """
-    pipeline = pipeline_for(
-        circuit,
-        optimize=optimize,
-        compiler=compiler,
-        scheme=scheme,
-        toffoli=toffoli,
-        synthesis_epsilon=synthesis_epsilon,
-        angle_tolerance=angle_tolerance,
-        core=core,
-        max_qubits=max_qubits,
-        decomposition=choose("decomposition", decomposition, _DECOMPOSITIONS),
-        seed=seed,
-        k=k,
-        epsilon=epsilon,
-        p_fail=p_fail,
-    )
+    decomposition = choose("decomposition", decomposition, _DECOMPOSITIONS)
+    pipeline = pipeline_for(**locals())
     lists = [list(bits) for bits in parities]
     task = Hybrid(virtual=virtual, parities=lists, early_stop=early_stop, count_up_to_t=None)
     task.check(pipeline)

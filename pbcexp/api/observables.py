@@ -7,13 +7,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pbcexp.api.options import pipeline_for, runner_for
+from pbcexp.api.options import pipeline_for
 from pbcexp.base.errors import require
 from pbcexp.base.files import to_json, write_atomically
 from pbcexp.hybrid.plans import plan as plans
 from pbcexp.hybrid.plans.planning import as_pubs, make_plan
 from pbcexp.hybrid.plans.results import readout_rows
-from pbcexp.hybrid.plans.samplers import Pub, transpiled
+from pbcexp.hybrid.plans.samplers import Pub, runner_for, transpiled
 from pbcexp.hybrid.plans.storage import plan_document
 from pbcexp.observables.observable import is_several
 from pbcexp.pipeline.pipeline import Pipeline
@@ -65,9 +65,7 @@ def expect(
     >>> round(expect(circuit, "XX").value, 4), round(expect(circuit, "2 X0 Y1 - Z0 Z1").value, 4)
     (0.7071, 0.4142)
     """
-    options = {"scheme": scheme, "optimize": optimize, "toffoli": toffoli, "core": core}
-    accuracy = {"epsilon": epsilon, "p_fail": p_fail, "angle_tolerance": angle_tolerance}
-    pipeline = _pipeline(circuit, k, max_qubits, seed=seed, **accuracy, **options)
+    pipeline = _pipeline(**locals())
     runner = runner_for(sampler, pass_manager, max_qubits)
     question = ask(pipeline.circuit(measure_all=False), observable)
     if k is None and max_qubits is None and runner is None:
@@ -96,9 +94,7 @@ def plan(
     core: str = "packed",
 ) -> "Plan":
     """The circuits and shots that `expect` would run, for you to run anywhere and at any time."""
-    options = {"scheme": scheme, "optimize": optimize, "toffoli": toffoli, "core": core}
-    accuracy = {"epsilon": epsilon, "p_fail": p_fail, "angle_tolerance": angle_tolerance}
-    pipeline = _pipeline(circuit, k, max_qubits, seed=seed, **accuracy, **options)
+    pipeline = _pipeline(**locals())
     planned = make_plan(pipeline, ask(pipeline.circuit(measure_all=False), observable))
     circuits = transpiled(planned.circuits(), pass_manager)
     return Plan(planned.plan, lambda: circuits, is_several(observable))
@@ -157,10 +153,8 @@ def _pipeline(
     )
     if angle_tolerance is None and not isinstance(circuit, str | os.PathLike):
         angle_tolerance = ROUNDING
-    options |= {"k": 0 if k is None else k, "max_qubits": max_qubits}
-    return pipeline_for(
-        circuit, angle_tolerance=angle_tolerance, observable="given in Python", **options
-    )
+    options |= {"k": 0 if k is None else k, "observable": "given in Python"}
+    return pipeline_for(circuit, max_qubits=max_qubits, angle_tolerance=angle_tolerance, **options)
 
 
 def _answer(values: list[plans.Value], samples: int, is_list: bool) -> Any:

@@ -1,12 +1,11 @@
-"""From the keywords that `estimate`, `expect` and `plan` share, to a pipeline."""
+"""From the keywords of a public function to the pipeline that the tasks take too."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
-from pbcexp.base.errors import choose, require
+from pbcexp.base.errors import choose
 from pbcexp.circuits.lowering import Lowering
 from pbcexp.compilers.compiled import Compiler
-from pbcexp.hybrid.plans.samplers import Runner
 from pbcexp.passes.optimize import Optimize
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.schemes.named import SCHEMES
@@ -21,32 +20,21 @@ class _Given:
 
 
 def pipeline_for(
-    circuit: Any,
-    *,
-    optimize: str,
-    compiler: str = "auto",
-    scheme: Any,
-    toffoli: str,
-    synthesis_epsilon: float | None = None,
-    angle_tolerance: float | None,
-    **settings: Any,
+    circuit: Any, *, optimize: str, compiler: str = "auto", scheme: Any = "ancilla", **keywords: Any
 ) -> Pipeline:
+    """Each keyword goes to the stage that has a field of its name.
+
+    A public function hands over all of its arguments, so the others are that function's own.
+    """
+
+    def own(stage: type) -> dict[str, Any]:
+        return {f.name: keywords[f.name] for f in fields(stage) if f.name in keywords}
+
     return Pipeline(
         source=_Given(circuit),
-        lowering=Lowering(
-            toffoli=toffoli, synthesis_epsilon=synthesis_epsilon, angle_tolerance=angle_tolerance
-        ),
-        optimize=Optimize(level=optimize),
+        lowering=Lowering(**own(Lowering)),
+        optimize=Optimize(level=optimize, **own(Optimize)),
         compiler=Compiler(name=compiler),
         scheme=choose("scheme", scheme, SCHEMES),
-        **settings,
+        **own(Pipeline),
     )
-
-
-def runner_for(sampler: Any, pass_manager: Any, max_qubits: int | None) -> Runner | None:
-    if sampler is None:
-        require(pass_manager is None, "pass_manager needs a sampler. Give sampler= as well.")
-        return None
-    runner = Runner(sampler, pass_manager)
-    runner.check_size(max_qubits or 0, "max_qubits is")
-    return runner

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from pbcexp.api.options import pipeline_for
 from pbcexp.api.results import measured_bits
 from pbcexp.backends.backend import Shots
 from pbcexp.backends.exact.backend import Exact, Simulator, draw
@@ -19,17 +20,10 @@ from pbcexp.base.errors import choose, require, require_integer
 from pbcexp.base.files import to_json, write_atomically
 from pbcexp.base.jit import Array
 from pbcexp.base.seeds import derive
-from pbcexp.circuits.circuit import Circuit
-from pbcexp.circuits.lowering import Lowering
-from pbcexp.compilers.compiled import Compiled, Compiler
-from pbcexp.compilers.parts import compile_in_parts
+from pbcexp.compilers.compiled import Compiled
 from pbcexp.compilers.storage import to_document
-from pbcexp.cores.named import named_core
-from pbcexp.formats.readers import read
-from pbcexp.passes.optimize import Optimize
 from pbcexp.pipeline.metrics import counted
 from pbcexp.pipeline.pipeline import Pipeline
-from pbcexp.rotations.from_circuit import rotation_form
 from pbcexp.schemes.block import Scheme
 from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit, register_name
 from pbcexp.schemes.listing import any_listing
@@ -62,24 +56,9 @@ def compile(
     >>> program.t, round(program.probabilities()["1"], 4)
     (1, 0.1464)
     """
-    require_integer("seed", seed, least=0)
-    chosen = Compiler(name=compiler)
-    asked = Optimize(level=optimize, effort=effort, gadgets=gadgets, seconds=seconds)
-    passes = chosen.passes(asked, max_weight)
-    lowering = Lowering(
-        toffoli=toffoli, synthesis_epsilon=synthesis_epsilon, angle_tolerance=angle_tolerance
-    )
-    lowered = read(circuit, lowering)
-
-    def compile_one(part: Circuit, compiler: Compiler) -> Compiled:
-        form = rotation_form(part)
-        algebra = named_core(core, form.size)
-        form = passes.apply(form, core=algebra, seed=derive(seed, "optimize"))
-        return compiler.compile(
-            form, passes, seed=derive(seed, "compile"), core=algebra, max_weight=max_weight
-        )
-
-    return Program(compile_in_parts(lowered, chosen, compile_one), lowered.error_bound)
+    pipeline = pipeline_for(**locals())
+    lowered = pipeline.circuit()
+    return Program(pipeline.program(lowered), lowered.error_bound)
 
 
 class Program:

@@ -25,7 +25,14 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 
 def to_json(document: object) -> str:
-    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+    return json.dumps(document, indent=1, allow_nan=False, default=_plain) + "\n"
+
+
+def _plain(value: Any) -> Any:
+    """Settings may be given as NumPy's numbers, which JSON does not know."""
+    if not hasattr(value, "item"):
+        raise TypeError(f"{type(value).__name__} cannot be written as JSON")
+    return value.item()
 
 
 def read_versioned_json(path: Path, *, what: str, newest: int) -> dict[str, Any]:

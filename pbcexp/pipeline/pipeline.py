@@ -16,6 +16,7 @@ from pbcexp.base.seeds import derive
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.circuits.lowering import Lowering, Source
 from pbcexp.compilers.compiled import Compiled, Compiler
+from pbcexp.compilers.parts import compile_in_parts
 from pbcexp.cores.core import Core
 from pbcexp.cores.named import named_core
 from pbcexp.formats.readers import read
@@ -47,6 +48,9 @@ class Pipeline:
     observable: str | None = None
     max_qubits: int | None = None
     max_weight: int | None = None
+    max_terms: int | None = None
+    device: Any = None
+    """A Qiskit backend or target, or the name of a fake backend."""
     format: str | None = None
     progress: bool = False
 
@@ -54,9 +58,10 @@ class Pipeline:
         for name, least in (("shots", 1), ("seed", 0), ("k", 0), ("n_circuits", 1)):
             require_integer(name, getattr(self, name), least=least)
         require_integer("count_shots", self.count_shots, least=1)
-        for name, least in (("max_qubits", 1), ("max_weight", 2)):
+        for name, least in (("max_qubits", 1), ("max_weight", 2), ("max_terms", 1)):
             if getattr(self, name) is not None:
                 require_integer(name, getattr(self, name), least=least)
+                object.__setattr__(self, name, int(getattr(self, name)))
         limits.SHOTS.check(max(self.shots, self.count_shots * self.n_circuits))
         if self.observable is None:
             require_fraction("epsilon", self.epsilon)
@@ -73,13 +78,22 @@ class Pipeline:
         seed = derive(self.seed, "circuit", instance) % 2**32
         return read(self.source.build(seed), self.lowering, measure_all=measure_all)
 
+    def program(self, circuit: Circuit) -> Compiled:
+        """The one way from a circuit to its program, for the tasks and for `pbcexp.compile`."""
+
+        def compile_one(part: Circuit, compiler: Compiler) -> Compiled:
+            own = self if compiler == self.compiler else replace(self, compiler=compiler)
+            return own.compile(self.form(part))
+
+        return compile_in_parts(circuit, self.compiler, compile_one)
+
     def form(self, circuit: Circuit) -> RotationForm:
         passes = self.compiler.passes(self.optimize, self.max_weight)
-        return replace(self, optimize=passes).optimised(rotation_form(circuit))
+        return self.optimised(rotation_form(circuit), passes)
 
-    def optimised(self, form: RotationForm) -> RotationForm:
+    def optimised(self, form: RotationForm, passes: Optimize | None = None) -> RotationForm:
         core, seed = named_core(self.core, form.size), derive(self.seed, "optimize")
-        return self.optimize.apply(form, core=core, seed=seed, progress=self.progress)
+        return (passes or self.optimize).apply(form, core=core, seed=seed, progress=self.progress)
 
     def compile(self, form: RotationForm) -> Compiled:
         core, seed = named_core(self.core, form.size), derive(self.seed, "compile")

@@ -15,7 +15,6 @@ from pbcexp.pipeline.metrics import (
 )
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result
-from pbcexp.pipeline.whole import compile_circuit
 from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit
 from pbcexp.schemes.listing import any_listing
 
@@ -40,7 +39,7 @@ class Export:
         times: Metrics = {}
         with timed(times, "compile_seconds"):
             circuit = pipeline.circuit()
-            compiled = compile_circuit(pipeline, circuit)
+            compiled = pipeline.program(circuit)
             dynamic = DynamicCircuit.of(compiled, pipeline.scheme)
             counts = resource_counts(pipeline, compiled)
         with timed(times, "run_seconds"):

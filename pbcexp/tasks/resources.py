@@ -17,7 +17,6 @@ from pbcexp.pipeline.metrics import (
 )
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result
-from pbcexp.pipeline.whole import compile_circuit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +38,7 @@ class Resources:
             for instance in range(pipeline.n_circuits):
                 with timed(times, "compile_seconds"):
                     circuit = pipeline.circuit(instance)
-                    compiled = compile_circuit(pipeline, circuit)
+                    compiled = pipeline.program(circuit)
                     counts = resource_counts(pipeline, compiled, instance=instance)
                 row = input_metrics(circuit) | _bounds(compiled) | counts
                 with timed(times, "run_seconds"):

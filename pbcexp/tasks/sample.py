@@ -15,7 +15,6 @@ from pbcexp.pipeline.metrics import (
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.reference import Reference
 from pbcexp.pipeline.result import Result
-from pbcexp.pipeline.whole import compile_circuit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +31,7 @@ class Sample:
         times: Metrics = {}
         with timed(times, "compile_seconds"):
             circuit = pipeline.circuit()
-            compiled = compile_circuit(pipeline, circuit)
+            compiled = pipeline.program(circuit)
         with timed(times, "run_seconds"), inner_bars(shown=pipeline.progress):
             shots = pipeline.shots
             batches = pipeline.backend.run(

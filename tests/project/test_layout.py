@@ -9,7 +9,8 @@ import pytest
 from tests.oracles import ROOT
 
 STAGES = ["base", "cores", "circuits", "rotations", "passes", "subroutines", "formats"]
-STAGES += ["compilers", "schemes", "backends", "observables", "pipeline", "hybrid", "tasks", "api"]
+STAGES += ["compilers", "schemes", "devices", "noise", "backends", "observables", "pipeline"]
+STAGES += ["hybrid", "tasks", "api"]
 
 
 def imports(path):

@@ -162,6 +162,15 @@ class Runner:
         return None, ""
 
 
+def runner_for(sampler: Any, pass_manager: Any, max_qubits: int | None) -> Runner | None:
+    if sampler is None:
+        require(pass_manager is None, "pass_manager needs a sampler. Give sampler= as well.")
+        return None
+    runner = Runner(sampler, pass_manager)
+    runner.check_size(max_qubits or 0, "max_qubits is")
+    return runner
+
+
 @contextmanager
 def _reseeded(holder: Any, name: str, *stream: object) -> Iterator[None]:
     """Aer seeds each shot with the next integer, so seeds that lie close give the same shots."""
