@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md, and draw its figure."""
+"""Print the tables of docs/figures/performance.md, and draw its figure."""
 
 import argparse
 import importlib.util

@@ -162,7 +162,7 @@ def magic_state(t):
 
 
 def brute_force_program(document):
-    """Run a stored static program as `docs/formats.md` defines it, on all 2^t amplitudes."""
+    """Run a stored static program as the manual defines it, on all 2^t amplitudes."""
     t, pending = document["t"], {entry["qubit"]: entry for entry in document["corrections"]}
 
     def value(parity, outcomes, coins):

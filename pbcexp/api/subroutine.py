@@ -34,7 +34,7 @@ def subroutine(
 ) -> "Subroutine":
     """Turn a `QuantumCircuit` or a file into Pauli rotations that act alike on every input state.
 
-    The options are those of `task=subroutine`, which docs/subroutines.md describes.
+    The options are those of `task=subroutine`, which docs/guides/subroutines.md describes.
 
     >>> from qiskit import QuantumCircuit
     >>> circuit = QuantumCircuit(3)

@@ -1,4 +1,4 @@
-"""`program.json`: a compiled program on disk. `docs/formats.md` describes it."""
+"""`program.json`: a compiled program on disk. `docs/reference/formats.md` describes it."""
 
 from pathlib import Path
 from typing import Any

@@ -1,7 +1,7 @@
 """What a core is: the operations on binary matrices that the passes and compilers need.
 
-See "The core" in docs/method.md. Each operation has only one right answer, so every core leads
-to the same program.
+See "The core" in docs/method/overview.md. Each operation has only one right answer, so every core
+leads to the same program.
 """
 
 from typing import NamedTuple, Protocol

@@ -1,6 +1,6 @@
 """Merge rotations with each other, and drop those that are phases on |0..0>.
 
-This implements "Merging" in docs/method.md.
+This implements "Merging" in docs/method/compilers.md.
 """
 
 import numpy as np

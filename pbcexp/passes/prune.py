@@ -1,6 +1,6 @@
 """Drop rotations that no measurement can notice.
 
-This implements "Pruning" in docs/method.md.
+This implements "Pruning" in docs/method/compilers.md.
 """
 
 import numpy as np

@@ -55,5 +55,5 @@ values:
   resume=false  plot=null
 
 -m sweeps over comma-separated values. --cfg job prints the config; --config-dir adds your own
-options; --hydra-help lists Hydra's flags. docs/config.md describes every key.
+options; --hydra-help lists Hydra's flags. docs/reference/config.md describes every key.
 """

@@ -13,9 +13,13 @@ from tests.commands import result
 from tests.formats.test_input import CLEAN
 from tests.oracles import ROOT, SIGMAS
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
-REFERENCE = (ROOT / "docs/config.md").read_text()
+REFERENCE = (ROOT / "docs/reference/config.md").read_text()
+
+
+def short(page):
+    return f"{page.parent.name}/{page.stem}" if page.parent != ROOT else page.stem
 
 
 def run_commands(cli, text):
@@ -28,7 +32,7 @@ def run_commands(cli, text):
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
+    "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=short
 )
 def test_examples_run(cli, page, capsys):
     Path("my_circuit.qasm").write_text(CLEAN)
@@ -54,7 +58,7 @@ def test_the_examples_of_help_run(cli):
     assert run_commands(cli, HELP[HELP.index("tasks,") :]) == len(list(ROOT.glob("conf/task/*")))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=short)
 def test_links_and_experiments_exist(page):
     for target in re.findall(r"\]\(([^):#]+)[#)]", page.read_text()):
         assert (page.parent / target).exists(), target

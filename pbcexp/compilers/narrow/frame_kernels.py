@@ -1,4 +1,4 @@
-"""The Clifford frame of a narrow schedule: "The frame" in `docs/narrow.md`.
+"""The Clifford frame of a narrow schedule: "The frame" in `docs/method/narrow.md`.
 
 Every qubit is dormant (in |0>, and not on the device) or active. `Frame.table` holds the events
 that remain, then the candidates for measurement, then one scratch row, all written in the

@@ -1,4 +1,4 @@
-"""One greedy schedule: "The schedule" in `docs/narrow.md`."""
+"""One greedy schedule: "The schedule" in `docs/method/narrow.md`."""
 
 from typing import NamedTuple
 

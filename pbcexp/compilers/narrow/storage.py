@@ -1,4 +1,4 @@
-"""A narrow program's part of `program.json`. `docs/formats.md` describes it."""
+"""A narrow program's part of `program.json`. `docs/reference/formats.md` describes it."""
 
 import math
 from typing import Any

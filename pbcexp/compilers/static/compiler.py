@@ -1,7 +1,7 @@
 """The static compiler: one program for all shots.
 
-Each function is one step of "The static compiler" in docs/method.md, and uses its names. PACTS,
-by F. C. R. Peres, also compiles once for all shots.
+Each function is one step of "The static compiler" in docs/method/compilers.md, and uses its names.
+PACTS, by F. C. R. Peres, also compiles once for all shots.
 """
 
 from itertools import accumulate, count

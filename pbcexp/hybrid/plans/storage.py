@@ -1,4 +1,4 @@
-"""A plan on disk. `docs/observables.md` describes the file."""
+"""A plan on disk. `docs/reference/formats.md` describes the file."""
 
 import base64
 import hashlib

@@ -1,4 +1,4 @@
-"""`optimize=max`: sweeps, while they help and the budget lasts. See docs/t_reduction.md."""
+"""`optimize=max`: sweeps, while they help and the budget lasts. See docs/method/t_reduction.md."""
 
 import logging
 import math

@@ -1,6 +1,6 @@
 """Turn a narrow program into magic states, measurements and corrections.
 
-"The gadgets" in `docs/narrow.md` explains each one.
+"The gadgets" in `docs/method/narrow.md` explains each one.
 """
 
 from dataclasses import dataclass
