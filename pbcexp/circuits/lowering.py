@@ -32,9 +32,13 @@ class Lowering:
     toffoli: str = "unitary"
     synthesis_epsilon: float | None = None
     angle_tolerance: float | None = None
+    u_phase: str | None = None
+    """Whose global phase OpenQASM 3's U, u2 and u3 have. None is Qiskit's, with a notice."""
 
     def __post_init__(self) -> None:
         require_choice("toffoli", self.toffoli, tuple(T_COST))
+        if self.u_phase is not None:
+            require_choice("u_phase", self.u_phase, ("qiskit", "openqasm"))
         if self.synthesis_epsilon is not None:
             require_fraction("synthesis.epsilon", self.synthesis_epsilon)
         tolerance = self.angle_tolerance
