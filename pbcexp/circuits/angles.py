@@ -33,6 +33,8 @@ class AngleRule:
         """Take each gate by itself as it is written, with Qiskit's definitions and no helpers."""
         self.forgone = False
         """Whether a gate that helpers would make exact was taken literally."""
+        self.notes_idle_gates = False
+        """Whether a gate with no effect leaves an IDLE row, which `Lowering.apply` removes."""
         self.trusts_digits = tolerance is None and not literal
         self.tolerance = ANGLE_TOLERANCE if tolerance is None else max(tolerance, _ROUNDING)
         self.noise = min(self.tolerance, ANGLE_TOLERANCE)

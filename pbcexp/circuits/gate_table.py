@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from pbcexp.base.errors import PbcError
 from pbcexp.circuits.angles import ANGLE_TOLERANCE, AngleRule, multiple_of_quarter_pi
 from pbcexp.circuits.circuit import GateList
+from pbcexp.circuits.final_measurements import IDLE
 from pbcexp.circuits.gate_kernels import CCZ, CX, CZ, RZ, SDG, TDG, H, S, T, X, Z
 
 SAME_GATE = {"h": H, "s": S, "sdg": SDG, "x": X, "z": Z, "t": T, "tdg": TDG}
@@ -55,11 +56,20 @@ def add_gate(
     """Add a gate from any of the three tables."""
     if name in SAME_GATE:
         gates.add(SAME_GATE[name], *qubits)
+    elif name == "id":
+        add_idle(gates, qubits, rule)
     elif name in SEQUENCES:
         for code, *positions in SEQUENCES[name]:
             gates.add(code, *[qubits[position] for position in positions])
     else:
         add_rotation(gates, name, angles, qubits[0], origin=origin, rule=rule)
+
+
+def add_idle(gates: GateList, qubits: Sequence[int], rule: AngleRule | None) -> None:
+    """Note a gate that may lower to nothing: a measurement before it is not final."""
+    if rule and rule.notes_idle_gates:
+        for qubit in qubits:
+            gates.add(IDLE, qubit)
 
 
 def add_rotation(
@@ -90,9 +100,12 @@ def add_rotation(
             raise PbcError(f"Gate {origin} has an angle that is not finite. Correct it.")
         if rule and phi and lam:
             rule.note_sum(total, phi, lam)
+        before = len(gates)
         rz(total)
         if multiple:
             gates.add(X, qubit)
+        elif len(gates) == before:
+            add_idle(gates, [qubit], rule)
     else:
         rz(lam - math.pi / 2)
         gates.add(H, qubit)

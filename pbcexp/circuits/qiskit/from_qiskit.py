@@ -12,7 +12,14 @@ from pbcexp.circuits import gate_kernels as op
 from pbcexp.circuits.angles import AngleRule
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.circuits.exact.controls import Writer
-from pbcexp.circuits.gate_table import EULER_ANGLES, SAME_GATE, SEQUENCES, add_gate, gate_text
+from pbcexp.circuits.gate_table import (
+    EULER_ANGLES,
+    SAME_GATE,
+    SEQUENCES,
+    add_gate,
+    add_idle,
+    gate_text,
+)
 from pbcexp.circuits.qiskit.conditions import Bits, Logic
 from pbcexp.circuits.qiskit.control_flow import guarded_bodies, has_measurement
 from pbcexp.circuits.qiskit.controlled import (
@@ -115,6 +122,8 @@ class Lowerer:
                 self.block(body, qubits, clbits, "", depth + 1)
         elif not isinstance(operation, qc.Barrier | qc.Delay):
             origin = outer or describe(operation)
+            if (self.measures or not outer) and not clbits:
+                add_idle(gates, qubits, gates.rule)
             if add_pauli_gate(gates, operation, qubits, clbits, gates.rule, origin):
                 self.logic.written.update(clbits)
                 self.measures |= bool(clbits)
