@@ -1,19 +1,28 @@
 """A weighted sum of Paulis, made from any of the ways in which users write one."""
 
 import cmath
+import math
 import os
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from numbers import Number
 from pathlib import Path
 from typing import Any
 
+from pbcexp.base import limits
 from pbcexp.base.errors import PbcError, require
-from pbcexp.base.gf2 import ones
 from pbcexp.base.pauli import Pauli
 from pbcexp.observables import text
+from pbcexp.observables.readers.objects import read_operator
+from pbcexp.observables.terms import IDENTITY, Projected, Term, sparse_name
 
-IDENTITY = Pauli(0, 0)
+__all__ = ["IDENTITY", "Observable", "Projected", "read_observables", "sparse_name"]
+
+EXPANDED_PAULIS = limits.Limit(
+    "Paulis to write out the observable's projectors",
+    1 << 20,
+    "Ask for the exact value, with no sampler, k or max_qubits, or project on fewer qubits.",
+)
 _ROUNDING = 1e-12
 """An imaginary part this small, beside the largest weight, is left over from arithmetic."""
 
@@ -23,6 +32,28 @@ class Observable:
     name: str
     terms: Mapping[Pauli, float]
     """Unsigned Paulis, and their weights."""
+    projected: Mapping[Projected, float] = field(default_factory=dict)
+    """The terms that have projectors, and their weights."""
+    n_read: int = 0
+    """How many terms were given, before equal ones were added up."""
+
+    @property
+    def constant(self) -> float:
+        return self.terms.get(IDENTITY, 0.0)
+
+    def expanded(self, most_conditions: float = math.inf) -> "Observable":
+        """The same operator, with each term of so few projectors written as a sum of Paulis."""
+        few = [term for term in self.projected if len(term.conditions) <= most_conditions]
+        if not few:
+            return self
+        EXPANDED_PAULIS.check(sum(1 << len(term.conditions) for term in few))
+        terms, projected = dict(self.terms), dict(self.projected)
+        for term in few:
+            share = projected.pop(term) / (1 << len(term.conditions))
+            for pauli in term.paulis():
+                unsigned = pauli.unsigned()
+                terms[unsigned] = terms.get(unsigned, 0.0) + (-share if pauli.sign else share)
+        return replace(self, terms={p: w for p, w in terms.items() if w}, projected=projected)
 
 
 def is_several(given: Any) -> bool:
@@ -49,6 +80,8 @@ def read_observable(given: Any, n_qubits: int) -> Observable:
     >>> [(pauli.label(3), weight) for pauli, weight in observable.terms.items()]
     [('+ZIZ', 0.5), ('+IXI', -1.0)]
     """
+    if isinstance(given, Observable):
+        return given
     if isinstance(given, str) and text.is_inline(given):
         return _summed(given.strip(), text.read_sum(given, n_qubits))
     if isinstance(given, str | os.PathLike):
@@ -56,66 +89,53 @@ def read_observable(given: Any, n_qubits: int) -> Observable:
         return _summed(path.name, text.read_file(path, n_qubits))
     if isinstance(given, Mapping | list | tuple):
         pairs = given.items() if isinstance(given, Mapping) else given
-        return _summed("", text.read_pairs(pairs, n_qubits))
-    return _summed("", text.read_pairs(_qiskit_pairs(given), n_qubits))
-
-
-def sparse_name(pauli: Pauli) -> str:
-    """A Pauli as users write it sparsely.
-
-    >>> sparse_name(Pauli.from_label("YIZ"))
-    'Z0 Y2'
-    """
-    letters = pauli.letters()
-    return " ".join(f"{letters[qubit]}{qubit}" for qubit in ones(pauli.support)) or "I"
+        return _summed("", _weighted_terms(pairs, n_qubits))
+    return _summed("", read_operator(given, n_qubits))
 
 
 def _is_weighted_term(entry: Any) -> bool:
-    return isinstance(entry, list | tuple) and len(entry) == 2 and isinstance(entry[1], Number)
-
-
-def _qiskit_pairs(given: Any) -> list[tuple[str, Any]]:
-    from qiskit import quantum_info
-
-    if isinstance(given, quantum_info.SparseObservable):
-        given = quantum_info.SparsePauliOp.from_sparse_observable(given)
-    if isinstance(given, quantum_info.Pauli):
-        given = quantum_info.SparsePauliOp(given)
-    if not isinstance(given, quantum_info.SparsePauliOp):
-        raise PbcError(
-            f"An observable cannot be of type {type(given).__name__}. Give a Pauli label, a term "
-            "such as 'Z0 Z1', a Pauli, a SparsePauliOp or a file of weighted terms."
-        )
-    names = ", ".join(sorted(parameter.name for parameter in given.parameters)[:5])
-    require(
-        not names,
-        f"The observable's parameters {names} have no values. Call assign_parameters first.",
+    """A term and its weight, or the letters, qubits and weight that `to_sparse_list` gives."""
+    return (
+        isinstance(entry, list | tuple) and len(entry) in (2, 3) and isinstance(entry[-1], Number)
     )
-    return [(label, complex(weight)) for label, weight in given.to_list()]
 
 
-def _summed(name: str, terms: Iterable[tuple[Pauli, complex]]) -> Observable:
-    sums: dict[Pauli, complex] = {}
-    for pauli, weight in terms:
-        sums[pauli] = sums.get(pauli, 0) + weight
+def _weighted_terms(entries: Iterable[Any], n_qubits: int) -> Iterator[Term]:
+    for entry in entries:
+        if _is_weighted_term(entry) and type(entry[0]).__module__.startswith("qiskit"):
+            require(len(entry) == 2, f"{entry!r:.60} is not a term and a number.")
+            for term, weight in read_operator(entry[0], n_qubits):
+                yield term, weight * complex(entry[1])
+        else:
+            yield from text.read_pairs([entry], n_qubits)
+
+
+def _summed(name: str, terms: Iterable[Term]) -> Observable:
+    sums: dict[Pauli | Projected, complex] = {}
+    n_read = 0
+    for term, weight in terms:
+        sums[term] = sums.get(term, 0) + weight
+        n_read += 1
     require(sums, f"The observable {name!r} has no terms. Give one, such as 'Z0 Z1'.")
     require(
         cmath.isfinite(sum(abs(weight.real) + abs(weight.imag) for weight in sums.values())),
         "The observable has a weight that is not finite, or too large to add up. Correct it.",
     )
     noise = _ROUNDING * max(map(abs, sums.values()))
-    for pauli, weight in sums.items():
+    for term, weight in sums.items():
         if abs(weight.imag) > noise:
             raise PbcError(
-                f"The term {sparse_name(pauli):.60} has the complex weight {weight:.6g}, so the "
+                f"The term {sparse_name(term):.60} has the complex weight {weight:.6g}, so the "
                 "observable is not Hermitian. Give real weights."
             )
-    real = {pauli: weight.real for pauli, weight in sums.items() if weight.real}
-    return Observable(name or _described(real), real)
+    real = {term: weight.real for term, weight in sums.items() if weight.real}
+    paulis = {term: weight for term, weight in real.items() if isinstance(term, Pauli)}
+    projected = {term: weight for term, weight in real.items() if isinstance(term, Projected)}
+    return Observable(name or _described(real), paulis, projected, n_read)
 
 
-def _described(terms: Mapping[Pauli, float]) -> str:
+def _described(terms: Mapping[Pauli | Projected, float]) -> str:
     if len(terms) != 1:
         return f"a sum of {len(terms)} terms"
-    ((pauli, weight),) = terms.items()
-    return f"{weight:g} " * (weight != 1) + sparse_name(pauli)
+    ((term, weight),) = terms.items()
+    return f"{weight:g} " * (weight != 1) + sparse_name(term)

@@ -1,16 +1,15 @@
 """What is asked of a circuit: sums of Paulis on the state that its rotation form leaves."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-
-import numpy as np
 
 from pbcexp.base.commutation import CommutationIndex
 from pbcexp.base.pauli import Pauli, product
-from pbcexp.circuits import gate_kernels as op
 from pbcexp.circuits.circuit import Circuit
+from pbcexp.circuits.final_measurements import without_final_measurements
 from pbcexp.observables.cones import History
-from pbcexp.observables.observable import IDENTITY, Observable, sparse_name
+from pbcexp.observables.observable import Observable
+from pbcexp.observables.terms import IDENTITY, Projected, sparse_name
 from pbcexp.rotations.form import (
     ALWAYS,
     PAULI_TURN,
@@ -21,6 +20,9 @@ from pbcexp.rotations.form import (
     RotationForm,
 )
 from pbcexp.rotations.from_circuit import rotation_form
+
+_MOST_EXPANDED = 4
+"""A term with this many projectors is 16 Paulis, whose cones are no larger than its own."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Question:
     """For each quantity that is asked for: the number of a term -> its weight."""
     labels: tuple[str, ...] = ()
     """The terms as the observables have them."""
+    projected: tuple[Projected, ...] = ()
+    """Terms with projectors, pulled back likewise. Their numbers follow those of `terms`."""
 
     @cached_property
     def history(self) -> History:
@@ -43,18 +47,31 @@ class Question:
         return [sum((w * values[term] for term, w in row.items()), 0.0) for row in self.weights]
 
 
-def about_observables(circuit: Circuit, observables: list[Observable]) -> Question:
-    """The terms are numbered in the order in which they first occur."""
-    form = rotation_form(_without_final_measurements(circuit.in_gates()), any_input=True)
+def about_observables(
+    circuit: Circuit, observables: list[Observable], *, keep_projectors: bool = False
+) -> Question:
+    """The terms are numbered in the order in which they first occur.
+
+    Projectors become sums of Paulis, unless the caller can evaluate them and asks to keep them.
+    """
+    form = rotation_form(without_final_measurements(circuit), any_input=True)
     xs, zs = form.frame[0::2], form.frame[1::2]
-    numbers: dict[Pauli, int] = {}
-    weights = tuple(
-        {numbers.setdefault(pauli, len(numbers)): w for pauli, w in observable.terms.items()}
-        for observable in observables
+
+    def pulled_back(pauli: Pauli) -> Pauli:
+        return product(xs, pauli.x).times(product(zs, pauli.z), pauli.phase)
+
+    sums = [o.expanded(_MOST_EXPANDED) if keep_projectors else o.expanded() for o in observables]
+    paulis = dict.fromkeys(pauli for each in sums for pauli in each.terms)
+    kept = dict.fromkeys(term for each in sums for term in each.projected)
+    numbers = {term: number for number, term in enumerate((*paulis, *kept))}
+    return Question(
+        form.events,
+        tuple(map(pulled_back, paulis)),
+        tuple(each.name for each in sums),
+        tuple({numbers[t]: w for t, w in (*o.terms.items(), *o.projected.items())} for o in sums),
+        tuple(map(sparse_name, numbers)),
+        tuple(Projected(pulled_back(t.pauli), (*map(pulled_back, t.conditions),)) for t in kept),
     )
-    terms = tuple(product(xs, p.x).times(product(zs, p.z), p.phase) for p in numbers)
-    names = tuple(observable.name for observable in observables)
-    return Question(form.events, terms, names, weights, tuple(map(sparse_name, numbers)))
 
 
 def about_parities(form: RotationForm, parities: list[list[int]]) -> Question:
@@ -71,23 +88,6 @@ def about_parities(form: RotationForm, parities: list[list[int]]) -> Question:
         weights.append(row)
     names = tuple(" ".join(f"bit {bit}" for bit in bits) for bits in parities)
     return Question(tuple(events), tuple(numbers), names, tuple(weights))
-
-
-def _without_final_measurements(circuit: Circuit) -> Circuit:
-    """A measurement is final if nothing later acts on its qubit or reads its bit."""
-    is_measurement = circuit.ops[:, 0] == op.MEASURE
-    first = int(np.argmax(is_measurement)) if is_measurement.any() else len(circuit.ops)
-    used_qubits, read_bits, final = set(), set(), []
-    for position in reversed(range(first, len(circuit.ops))):
-        code, a, b, c, guard = circuit.ops[position].tolist()
-        if code == op.MEASURE and a not in used_qubits and b not in read_bits:
-            final.append(position)
-        elif code in (op.XOR, op.AND):
-            read_bits |= {b, c}
-        else:
-            used_qubits |= {a, b} if code in (op.CX, op.CZ) else {a}
-            read_bits.add(guard)
-    return replace(circuit, ops=np.delete(circuit.ops, final, 0))
 
 
 def _outputs_as_paulis(form: RotationForm) -> tuple[list[Event], list[Pauli]]:

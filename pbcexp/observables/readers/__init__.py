@@ -1,0 +1,1 @@
+"""From what users give as an observable, text or objects, to its terms."""
