@@ -54,13 +54,21 @@ def read_program(path: Path) -> tuple[Compiled, float]:
         if (cap := document.get("max_weight")) is not None:
             whole(cap, 1 << 62, least=2)
         optimize, seed = Optimize(**document["optimize"]), whole(document["seed"], 1 << 62)
-        compiled = Compiled(program, optimize, seed, "stored", is_final=True, max_weight=cap)
+        form = _form_of(program)
+        compiled = Compiled(program, optimize, seed, "stored", form, is_final=True, max_weight=cap)
         return compiled, float(document["error_bound"])
     except PbcError as error:
         raise PbcError(f"{path}: {error}") from None
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         cause = BrokenProgram(f"a field is missing or malformed ({error})")
         raise PbcError(f"{path}: {cause}") from None
+
+
+def _form_of(program: Any) -> forms.RotationForm | None:
+    """What a program that is too wide to sample is narrowed from. It checks a static one too."""
+    if isinstance(program, StaticProgram):
+        return decompile(program)
+    return program.form if isinstance(program, AdaptiveProgram) else None
 
 
 def _fields(compiled: Compiled) -> dict[str, Any]:
@@ -105,7 +113,6 @@ def _static(document: dict[str, Any], registers: tuple[int, ...]) -> StaticProgr
         if needed >> index:
             raise BrokenProgram(f"measurement {index} waits for a later outcome")
         earlier.append(pauli)
-    decompile(program)
     return program
 
 

@@ -31,9 +31,7 @@ def run_commands(cli, text):
     return len(commands)
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=short
-)
+@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=short)
 def test_examples_run(cli, page, capsys):
     Path("my_circuit.qasm").write_text(CLEAN)
     names, printed = {}, ""
