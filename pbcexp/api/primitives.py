@@ -118,13 +118,12 @@ def _estimate_all(pubs: list[Any], rng: np.random.Generator) -> Any:
 
 
 def _estimate(pub: Any, rng: np.random.Generator) -> Any:
-    bindings, observables = pub.parameter_values, np.asarray(pub.observables)
+    bindings, observables = pub.parameter_values, pub.observables.sparse_observables_array()
     numbers = np.broadcast_to(np.arange(bindings.size).reshape(bindings.shape), pub.shape)
     observables, values = np.broadcast_to(observables, pub.shape), np.zeros(pub.shape)
     for number, index in enumerate(np.ndindex(*bindings.shape)):
         if own := observables[numbers == number].tolist():
-            # Qiskit writes an observable whose terms all cancel as an empty mapping.
-            answers = expect(bindings.bind(pub.circuit, index), [o or {"I": 0} for o in own])
+            answers = expect(bindings.bind(pub.circuit, index), own)
             values[numbers == number] = [answer.value for answer in answers]
     if pub.precision:
         values += rng.normal(0, pub.precision, pub.shape)
