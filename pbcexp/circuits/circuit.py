@@ -8,8 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from pbcexp.base import limits
+from pbcexp.base.errors import PbcError
 from pbcexp.base.jit import Array
 from pbcexp.circuits import gate_kernels as op
+from pbcexp.circuits.channel import Channel, Parities
 
 Gate = tuple[int, int, int]
 """An operation's code, a and b."""
@@ -53,6 +55,17 @@ class Circuit:
     """How many of the last qubits were added by lowering. They start and end in |0>."""
     measures: bool = True
     """False if the source has no measurement, and none was added."""
+    noise: tuple[Channel, ...] = ()
+    """The law of the scratch bits that guard faults. All other bits start at 0."""
+    detectors: Parities = ()
+    observables: Parities = ()
+
+    def require_noiseless(self, user: str = "This task or function") -> None:
+        if self.noise:
+            raise PbcError(
+                f"{user} cannot carry the circuit's noise ({self.noise[0].name}). Take the noise "
+                "out, or simulate it with task=sample, task=detect or pbcexp.compile."
+            )
 
     def count(self, *codes: int) -> int:
         return sum(int(np.count_nonzero(self.ops[:, 0] == code)) for code in codes)
@@ -113,7 +126,13 @@ class GateList:
         self.guard = op.ALWAYS
         """The guard that new gates get."""
         self.angles: list[tuple[float, str]] = []
+        self.channels: list[Channel] = []
         self._fields = array("i")
+
+    @property
+    def noise(self) -> tuple[Channel, ...]:
+        """For `Circuit.noise`: the channels that can act."""
+        return tuple(channel for channel in self.channels if any(channel.probabilities))
 
     def __len__(self) -> int:
         return len(self._fields) // 5

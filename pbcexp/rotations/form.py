@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pbcexp.base.errors import require
 from pbcexp.base.pauli import Pauli
+from pbcexp.circuits.channel import Channel, Parities
 from pbcexp.circuits.gate_kernels import ALWAYS
 
 T_TURN, S_TURN, PAULI_TURN = 1, 2, 4
@@ -70,6 +71,10 @@ class RotationForm:
     """
     first_angle: str = ""
     """The first input gate that is not Clifford+T, in words, for messages."""
+    noise: tuple[Channel, ...] = ()
+    """The bits of these channels start at random instead. A fault is a Pauli that one guards."""
+    detectors: Parities = ()
+    observables: Parities = ()
 
     @property
     def size(self) -> int:

@@ -52,6 +52,9 @@ def rotation_form(circuit: Circuit, *, any_input: bool = False) -> RotationForm:
         n_inputs=circuit.n_qubits - circuit.n_helpers if any_input else 0,
         frame=frame,
         first_angle=_first_angle(circuit),
+        noise=circuit.noise,
+        detectors=circuit.detectors,
+        observables=circuit.observables,
     )
 
 

@@ -43,6 +43,7 @@ class Writer(GateList):
             tuple(self.angles),
             n_helpers=self._n_helpers,
             measures=measures,
+            noise=self.noise,
         )
 
     def mark(self) -> Mark:
@@ -51,6 +52,8 @@ class Writer(GateList):
     def go_back(self, mark: Mark) -> None:
         del self._fields[5 * mark.n_ops :], self.angles[mark.n_angles :]
         self.n_bits, self._n_helpers, self._n_ands = mark.n_bits, mark.n_helpers, mark.n_ands
+        while self.channels and self.channels[-1].bits[0] >= self.n_bits:
+            self.channels.pop()
 
     @contextmanager
     def conjunction(self, qubits: Sequence[int], *, most: int) -> Iterator[list[int]]:
