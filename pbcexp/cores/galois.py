@@ -1,12 +1,14 @@
 """`core=galois`: each operation as it is written on paper, in the galois library's GF(2) arrays."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from pbcexp.base import limits
+from pbcexp.base import limits, warmup
 from pbcexp.base.bitstrings import to_rows
 from pbcexp.base.jit import Array
+from pbcexp.base.jit.cache import for_other_libraries
 from pbcexp.base.packed_kernels import words_for
 from pbcexp.cores.core import Elimination, Matrix
 
@@ -40,9 +42,16 @@ class Galois:
 
 
 def _gf2(bits: Array) -> Any:
-    import galois  # on first use, since it takes longer than most compilations
+    return _field()(bits)
 
-    return galois.GF2(bits)
+
+@cache
+def _field() -> Any:
+    """Loaded on first use, since that takes longer than most compilations."""
+    with warmup.counted(), for_other_libraries():
+        import galois
+
+    return galois.GF2
 
 
 def _x_and_z(table: Array) -> list[Any]:

@@ -1,0 +1,60 @@
+"""Tell a job's own time from what a process pays once: imports and the loading of kernels."""
+
+import importlib
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_lock = threading.Lock()
+_depth, _since, _total = 0, 0.0, 0.0
+"""The spans that are open, in any thread; when the first opened; the seconds of the closed."""
+
+
+def seconds() -> float:
+    """How long this process has been warming up so far."""
+    with _lock:
+        return _total + (time.perf_counter() - _since if _depth else 0)
+
+
+@contextmanager
+def counted() -> Iterator[None]:
+    """Count a span as warm-up. Spans that overlap count once."""
+    global _depth, _since, _total
+    with _lock:
+        _since = _since if _depth else time.perf_counter()
+        _depth += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _depth -= 1
+            _total += 0 if _depth else time.perf_counter() - _since
+
+
+@contextmanager
+def imports_counted() -> Iterator[None]:
+    """Count each first import meanwhile, by whichever library and in whichever way."""
+    # Python has no hook for the end of an import, but every first one passes through here.
+    machinery: Any = importlib._bootstrap  # type: ignore[attr-defined]
+    plain = getattr(machinery, "_find_and_load", None)
+    if plain is None or hasattr(plain, "__wrapped__"):
+        yield
+        return
+    machinery._find_and_load = counted()(plain)
+    try:
+        yield
+    finally:
+        machinery._find_and_load = plain
+
+
+@contextmanager
+def timed(metrics: dict[str, float], name: str) -> Iterator[None]:
+    """Add the time of a block to `metrics[name]`, and its warm-up to `warmup_seconds` instead."""
+    start, warm_start = time.perf_counter(), seconds()
+    with imports_counted():
+        yield
+    warming = seconds() - warm_start
+    metrics[name] = metrics.get(name, 0) + time.perf_counter() - start - warming
+    metrics["warmup_seconds"] = metrics.get("warmup_seconds", 0) + warming
