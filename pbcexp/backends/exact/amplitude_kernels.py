@@ -1,87 +1,87 @@
-"""Pauli rotations on a state vector whose real and imaginary parts are separate arrays."""
+"""One Pauli at a time on a state vector, four neighbouring amplitudes to a vector.
+
+A state is laid out as in `complex_kernels`, and has at least four amplitudes. A *step* is the
+operator a + b i^phase X^x Z^z, from a row (x, z, phase) of `paulis` and a row (a, b) of `weights`.
+"""
 
 import numpy as np
 
-from pbcexp.base.jit import Array, kernel
+from pbcexp.backends.exact.fusion.complex_kernels import FOUR, gathered, lane_sum, swapped
+from pbcexp.backends.exact.fusion.word_kernels import Word, row_of
+from pbcexp.backends.exact.vector_kernels import load, plus_product, splat, store, times
+from pbcexp.base.jit import Array, borrowing_kernel
 from pbcexp.base.packed_kernels import lowest_bit, popcount
 
-CHUNK_BITS = 8
-"""The inner loops run over 2^8 neighbouring amplitudes, and the compiler vectorises them."""
+_BLOCK = 1 << 12
+_SIGNS = np.array(
+    [
+        (-1.0) ** (z & lane).bit_count() * sign
+        for z in range(4)
+        for signs in ((1, 1), (-1, 1), (-1, -1), (1, -1))
+        for lane in range(4)
+        for sign in signs
+    ]
+)
+"""For Z^z on the two lowest qubits and each power of i, the signs of a vector's entries."""
 
 
-@kernel
-def rotate_tiles(
-    re: Array,
-    im: Array,
-    axes: Array,
-    angles: Array,
-    offsets: Array,
-    free: int,
-    start: int,
-    stop: int,
-) -> None:
-    """Apply exp(-i angle axis) for each row (x, z, phase) of `axes`, one cached tile at a time.
-
-    A tile is the chunks at `offsets` from a base, which the rotations only mix with each other.
-    Tile number k has as its base the bits of k, spread over the bits of `free`.
-    """
-    size = min(len(re), 1 << CHUNK_BITS)
-    signs = np.empty((len(axes), size))
-    for at in range(len(axes)):
-        for low in range(size):
-            signs[at, low] = 1 - 2 * (popcount(axes[at, 1] & (low ^ axes[at, 0]) & (size - 1)) & 1)
-    held = np.empty((4, size))
-    for tile in range(start, stop):
-        base, places, digits = 0, free, tile
-        while digits:
-            base |= (digits & 1) << lowest_bit(places)
-            places, digits = places & (places - 1), digits >> 1
-        for at in range(len(axes)):
-            x, z = axes[at, 0], axes[at, 1]
-            cosine, factor = np.cos(angles[at]), np.sin(angles[at]) * 1j ** ((axes[at, 2] + 3) & 3)
-            for offset in offsets:
-                here = base ^ offset
-                there = here ^ (x & -size)
-                if there < here:
-                    continue
-                _fetch(re, im, there, x & (size - 1), signs, at, held, 0)
-                if there != here:
-                    _fetch(re, im, here, x & (size - 1), signs, at, held, 2)
-                    _mix(
-                        re, im, there, cosine, factor * (1 - 2 * (popcount(z & here) & 1)), held, 2
-                    )
-                _mix(re, im, here, cosine, factor * (1 - 2 * (popcount(z & there) & 1)), held, 0)
+@borrowing_kernel
+def acted(state: Array, index: int, pauli: Word) -> Array:
+    """The amplitudes from `index` on, a multiple of 4, of the Pauli times the state."""
+    x, z, phase = pauli
+    source = index ^ x
+    moved = gathered(state, (source, source ^ 1, source ^ 2, source ^ 3))
+    power = (phase + 2 * popcount(source & z)) & 3
+    signs = load(_SIGNS, 32 * (z & 3) + 8 * power, FOUR)
+    return times(signs, swapped(moved) if phase & 1 else moved)
 
 
-@kernel
-def _fetch(
-    re: Array, im: Array, chunk: int, x: int, signs: Array, at: int, held: Array, row: int
-) -> None:
-    # Unsigned indices spare numba its test for negative ones, which would stop vectorisation.
-    first, flip = np.uint64(chunk), np.uint64(x)
-    for low in range(np.uint64(held.shape[1])):
-        held[row, low] = signs[at, low] * re[first + (low ^ flip)]
-    for low in range(np.uint64(held.shape[1])):
-        held[row + 1, low] = signs[at, low] * im[first + (low ^ flip)]
+@borrowing_kernel
+def apply_step(state: Array, size: int, pauli: Word, a: float, b: float) -> None:
+    """On the first `size` amplitudes."""
+    stays, moves, far = splat(a, FOUR), splat(b, FOUR), pauli[0] & -4
+    if not far:
+        for index in range(0, size, 4):
+            own = times(stays, load(state, 2 * index, FOUR))
+            store(state, 2 * index, plus_product(own, moves, acted(state, index, pauli)))
+        return
+    above = -1 << lowest_bit(far)
+    for count in range(size >> 3):
+        here = 4 * count + (4 * count & above)
+        there = here ^ far
+        to_here, to_there = acted(state, here, pauli), acted(state, there, pauli)
+        own, other = load(state, 2 * here, FOUR), load(state, 2 * there, FOUR)
+        store(state, 2 * here, plus_product(times(stays, own), moves, to_here))
+        store(state, 2 * there, plus_product(times(stays, other), moves, to_there))
 
 
-@kernel
-def _mix(
-    re: Array, im: Array, chunk: int, cosine: float, factor: complex, held: Array, row: int
-) -> None:
-    first, a, b = np.uint64(chunk), factor.real, factor.imag
-    for low in range(np.uint64(held.shape[1])):
-        re[first + low] = cosine * re[first + low] + a * held[row, low] - b * held[row + 1, low]
-    for low in range(np.uint64(held.shape[1])):
-        im[first + low] = cosine * im[first + low] + a * held[row + 1, low] + b * held[row, low]
+@borrowing_kernel
+def apply_steps(state: Array, size: int, paulis: Array, weights: Array) -> None:
+    """The amplitudes from `size` on are 0. They are left alone until an X reaches them."""
+    for at in range(len(paulis)):
+        while size <= paulis[at, 0]:
+            size *= 2
+        apply_step(state, size, row_of(paulis, at), weights[at, 0], weights[at, 1])
 
 
-@kernel
-def accumulate(re: Array, im: Array) -> None:
-    """Overwrite `re` with the cumulative probabilities."""
+@borrowing_kernel
+def overlap(left: Array, right: Array, size: int, pauli: Word) -> float:
+    """The real part of <left| pauli |right>. Summing by blocks keeps the rounding error small."""
     total = 0.0
-    for index in range(len(re)):
-        total += re[index] ** 2 + im[index] ** 2
-        re[index] = total
-    for index in range(len(re)):
-        re[index] /= total
+    for first in range(0, size, _BLOCK):
+        part = splat(0.0, FOUR)
+        for index in range(first, min(first + _BLOCK, size), 4):
+            part = plus_product(part, load(left, 2 * index, FOUR), acted(right, index, pauli))
+        total += lane_sum(part)
+    return total
+
+
+@borrowing_kernel
+def accumulate(state: Array, size: int) -> None:
+    """Overwrite the first `size` entries with the cumulative probabilities."""
+    total = 0.0
+    for index in range(size):
+        total += state[2 * index] ** 2 + state[2 * index + 1] ** 2
+        state[index] = total
+    for index in range(size):
+        state[index] /= total
