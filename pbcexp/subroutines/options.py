@@ -17,6 +17,7 @@ from pbcexp.cores.named import named_core
 from pbcexp.passes.optimize import Optimize
 from pbcexp.rotations.form import ALWAYS, S_TURN, Assignment, Measurement, Rotation, RotationForm
 from pbcexp.rotations.from_circuit import rotation_form
+from pbcexp.subroutines.export.record import in_bit_order
 from pbcexp.subroutines.subroutine import Subroutine, total_weight
 from pbcexp.subroutines.weight.basis import lightening_turns
 from pbcexp.subroutines.weight.cap import capped
@@ -69,7 +70,7 @@ class Options:
             )
             basis, form = tuple(Rotation(axis, S_TURN) for axis in turns), _turned(form, turns)
         if self.max_weight is not None:
-            form = capped(form, self.max_weight)
+            form = capped(_with_ordered_bits(form), self.max_weight)
         return Subroutine(basis, form, circuit.t, plain_weight, circuit.error_bound)
 
     def _changes_basis(self, form: RotationForm) -> bool:
@@ -78,6 +79,12 @@ class Options:
         # Folds choose a basis as they go, and in fewer operations.
         cap = self.max_weight
         return self.optimize.lean and (cap is None or all(p.weight <= cap for p in form.axes))
+
+
+def _with_ordered_bits(form: RotationForm) -> RotationForm:
+    """Folds will hold the measurements in their places, so any that stray are sorted first."""
+    bits = [event.bit for event in form.events if isinstance(event, Measurement)]
+    return form if bits == sorted(bits) else replace(form, events=tuple(in_bit_order(form)))
 
 
 def _turned(form: RotationForm, turns: list[Pauli]) -> RotationForm:

@@ -9,7 +9,7 @@ from pbcexp.circuits import gate_kernels as op
 from pbcexp.rotations.form import PAULI_TURN, S_TURN, T_TURN, Measurement, Rotation
 from pbcexp.subroutines.export.conditions import TRUE, Step, resolve
 from pbcexp.subroutines.export.gates import clifford_gates
-from pbcexp.subroutines.export.record import in_bit_order, refusal, require_measured_outputs, sparse
+from pbcexp.subroutines.export.record import in_bit_order, note_on_order, refusal, require_measured_outputs, sparse
 from pbcexp.subroutines.subroutine import Subroutine
 from pbcexp.subroutines.weight.columns import factors_of
 
@@ -19,10 +19,10 @@ _NAMES = {op.H: "H", op.S: "S", op.SDG: "S_DAG", op.X: "X", op.Z: "Z", op.CZ: "C
 def write_stim(subroutine: Subroutine) -> str:
     form = subroutine.form
     require_measured_outputs(form, "stim")
-    steps, bits, _ = resolve(in_bit_order(form.events), form.n_outputs, overwrites=False)
+    steps = resolve(in_bit_order(form), form.n_outputs, overwrites=False).steps
     lines = [f"I {form.n_qubits - 1}"] if form.n_qubits else []  # Stim counts the qubits it sees
-    if (outputs := [bit for bit in bits if bit < form.n_outputs]) != list(range(len(outputs))):
-        lines.append(f"# The measurements give the bits {' '.join(map(str, outputs))}.")
+    if note := note_on_order(subroutine):
+        lines.append(f"# {note}")
     lines += _clifford("change of basis", subroutine.basis)
     lines += ["# rotations and measurements", *_lines(steps, form.n_qubits, form.n_outputs)]
     lines += _clifford("last Clifford", subroutine.final)

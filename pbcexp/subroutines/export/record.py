@@ -1,5 +1,6 @@
 """For formats whose outcomes are a record, in the order of the measurements."""
 
+import logging
 import math
 from collections.abc import Sequence
 
@@ -11,8 +12,35 @@ from pbcexp.subroutines.export.conditions import TRUE, resolve
 from pbcexp.subroutines.subroutine import Subroutine
 from pbcexp.subroutines.weight.columns import factors_of
 
+log = logging.getLogger(__name__)
 
-def in_bit_order(events: Sequence[Event]) -> list[Event]:
+
+def in_bit_order(form: RotationForm) -> list[Event]:
+    """The events, with the measurements in the order of their bits as far as that can be had."""
+
+    def is_ordered(events: Sequence[Event]) -> bool:
+        bits = [e.bit for e in events if isinstance(e, Measurement) and e.bit < form.n_outputs]
+        return bits == sorted(bits)
+
+    moved = _free_measurements_last(form.events)
+    # A fold between two measurements may hold the second in its place, and not the first.
+    return list(form.events) if is_ordered(form.events) and not is_ordered(moved) else moved
+
+
+def note_on_order(subroutine: Subroutine) -> str:
+    """Give a notice if measurement i is not bit i, and return a sentence for the file to carry."""
+    bits = recorded_bits(subroutine)
+    if bits == list(range(len(bits))):
+        return ""
+    at = next(at for at, bit in enumerate(bits) if at != bit)
+    log.warning(
+        f"This format names no bits, and its measurement {at} is the circuit's bit {bits[at]}. "
+        "The subroutine's `record` gives the bit of each measurement."
+    )
+    return f"The measurements give the bits {' '.join(map(str, bits))}."
+
+
+def _free_measurements_last(events: Sequence[Event]) -> list[Event]:
     """Move the measurements that nothing later depends on to the end, lowest bit first."""
     first = next((at for at, e in enumerate(events) if isinstance(e, Measurement)), len(events))
     later, touched = CommutationIndex(), set[int]()
@@ -38,7 +66,7 @@ def in_bit_order(events: Sequence[Event]) -> list[Event]:
 def recorded_bits(subroutine: Subroutine) -> list[int]:
     """The circuit's classical bit for each entry of the record."""
     form = subroutine.form
-    classical = [e for e in in_bit_order(form.events) if not isinstance(e, Rotation)]
+    classical = [e for e in in_bit_order(form) if not isinstance(e, Rotation)]
     bits = resolve(classical, form.n_outputs, overwrites=False).bits
     return [bit for bit in bits if bit < form.n_outputs]
 
@@ -47,7 +75,7 @@ def unconditioned(subroutine: Subroutine, format: str) -> list[Rotation | Measur
     """The whole subroutine as one list, for a format without conditions."""
     form = subroutine.form
     require_measured_outputs(form, format)
-    events = in_bit_order(form.events)
+    events = in_bit_order(form)
     operations = [event for event in events if not isinstance(event, Assignment)]
     if form.has_guards:
         steps = resolve(events, form.n_outputs, overwrites=False).steps
@@ -60,6 +88,7 @@ def unconditioned(subroutine: Subroutine, format: str) -> list[Rotation | Measur
         if isinstance(operation, Measurement) and operation.bit >= form.n_outputs:
             why = "whose outcome is thrown away (as in a reset)"
             raise refusal(format, operation, why, "Use format=qpy, qasm or stim.")
+    note_on_order(subroutine)
     return [*subroutine.basis, *operations, *subroutine.final]
 
 
