@@ -2,12 +2,14 @@
 
 from pbcexp.circuits.circuit import LETTERS, gathering_gates, inverse_gates
 from pbcexp.circuits.gate_kernels import CCZ, CX, CZ, SDG, TDG, H, S, T, X, Z
+from pbcexp.formats.stim.channels import CHANNELS, CORRELATED, IDLE_CHANNELS, NOT_PAULI
 
 Sequence = list[tuple[int, ...]]
 """Operations in time order, each a code and then positions among the gate's qubits."""
 
 ALIASES = {"CNOT": "ZCX", "CX": "ZCX", "CY": "ZCY", "CZ": "ZCZ", "SWAPCZ": "CZSWAP", "H_XZ": "H"}
 ALIASES |= {"SQRT_Z": "S", "SQRT_Z_DAG": "S_DAG", "M": "MZ", "MR": "MRZ", "R": "RZ", "U": "U3"}
+ALIASES["E"] = "CORRELATED_ERROR"
 
 _WORDS = {
     "I": (),
@@ -66,7 +68,7 @@ GATES: dict[str, tuple[int, Sequence]] = {
 """Name -> the number of qubits, and the gate up to a global phase."""
 
 PRODUCT_GATES = {"SPP": S, "SPP_DAG": SDG, "TPP": T, "TPP_DAG": TDG}
-PRODUCTS = {*PRODUCT_GATES, "MPP", "R_PAULI"}
+PRODUCTS = {*PRODUCT_GATES, "MPP", "R_PAULI", "EXP_VAL"}
 """These take Pauli products as their targets."""
 
 # name -> the letters of the Pauli that it acts about, one for each of its qubits
@@ -77,13 +79,20 @@ RESETS = {f"{kind}{a}": a for kind in ("R", "MR") for a in "XYZ"}
 
 LAYOUT = {"TICK", "QUBIT_COORDS", "SHIFT_COORDS"}
 """These say where and when, and not what happens."""
-ANNOTATIONS = {"DETECTOR", "OBSERVABLE_INCLUDE", "EXP_VAL"}
-"""These ask for further results, and change no measurement."""
-NOISE = {"E", "CORRELATED_ERROR", "ELSE_CORRELATED_ERROR", "READOUT_NOISE", "LEVEL_TRANSITION"}
-NOISE |= {f"{name}{size}" for name in ("DEPOLARIZE", "PAULI_CHANNEL_") for size in (1, 2, 3)}
-NOISE |= {f"{letters}_ERROR" for letters in ("I", "II", "X", "Y", "Z")}
-NOISE |= {"HERALDED_ERASE", "HERALDED_PAULI_CHANNEL_1", "HERALD_LEAKAGE_EVENT", "HERALD_LOSS_EVENT"}
-NOISE |= {"LEAKAGE", "LEAKAGE_INTERACTION", "LOSS", "LOSS_INTERACTION"}
+OF_RECORDS = {"DETECTOR", "OBSERVABLE_INCLUDE", "READOUT_NOISE"}
+"""These take entries of the record as their targets."""
+HERALDED = {name for name in CHANNELS if name.startswith("HERALDED")}
+RECORDING = {*MEASUREMENTS, *HERALDED, "MPP", "MPAD"}
+"""These add an entry to the record for each group of targets."""
 
-NAMES = {*ALIASES, *GATES, *PRODUCTS, *ROTATIONS, *MEASUREMENTS, *RESETS, *LAYOUT, *ANNOTATIONS}
-NAMES |= NOISE | {"U3", "MPAD", "REPEAT"}
+ARGUMENTS: dict[str, tuple[int, ...] | None] = {
+    **dict.fromkeys(RECORDING, (0, 1)),
+    **dict.fromkeys([*ROTATIONS, *CORRELATED, "R_PAULI", "OBSERVABLE_INCLUDE"], (1,)),
+    **{name: (count,) for name, (_, count) in CHANNELS.items()},
+    **dict.fromkeys([*IDLE_CHANNELS, "DETECTOR", "QUBIT_COORDS", "SHIFT_COORDS"]),
+    "READOUT_NOISE": (1, 2),
+    "U3": (3,),
+}
+"""Name -> how many numbers it takes in brackets, with None for any. All others take none."""
+
+NAMES = {*ALIASES, *GATES, *PRODUCTS, *RESETS, *LAYOUT, *ARGUMENTS, *NOT_PAULI, "REPEAT"}

@@ -9,7 +9,13 @@ from pbcexp.circuits import gate_kernels as op
 from pbcexp.rotations.form import PAULI_TURN, S_TURN, T_TURN, Measurement, Rotation
 from pbcexp.subroutines.export.conditions import TRUE, Step, resolve
 from pbcexp.subroutines.export.gates import clifford_gates
-from pbcexp.subroutines.export.record import in_bit_order, note_on_order, refusal, require_measured_outputs, sparse
+from pbcexp.subroutines.export.record import (
+    in_bit_order,
+    note_on_order,
+    refusal,
+    require_measured_outputs,
+    sparse,
+)
 from pbcexp.subroutines.subroutine import Subroutine
 from pbcexp.subroutines.weight.columns import factors_of
 
