@@ -18,8 +18,26 @@ NWQEC = "OPENQASM 2.0;\nqreg q[3]; t_pauli +XIZ;\n"
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (STIM + "X_ERROR(0.1) 0", "X_ERROR is noise"),
-        (STIM + "M(0.01) 0", "probability of M is noise"),
+        (STIM + "X_ERROR(1.5) 0", "X_ERROR has the probability 1.5. Give one from 0 to 1"),
+        (STIM + "M(-0.01) 0", "M has the probability -0.01"),
+        (STIM + "E(2) X0", "E has the probability 2"),
+        (STIM + "PAULI_CHANNEL_1(0.5, 0.4, 0.2) 0", "PAULI_CHANNEL_1 sum to 1.1"),
+        (STIM + "HERALDED_PAULI_CHANNEL_1(0.5, 0.4, 0.2, 0) 0", "sum to 1.1"),
+        (STIM + "I_ERROR(0.6, 0.6) 0", "sum to 1.2"),
+        (STIM + "PAULI_CHANNEL_2(0.1) 0 1", "takes 15"),
+        (STIM + "X_ERROR(1_0e-2) 0", "not a list of numbers"),
+        (STIM + "DEPOLARIZE2(0.1) 0 0", "different qubits"),
+        (STIM + "DETECTOR rec[-3]", "not an earlier measurement, for the record holds 2"),
+        (STIM + "DETECTOR 0", "cannot take the target"),
+        (STIM + "OBSERVABLE_INCLUDE(0.5) rec[-1]", "must be whole"),
+        (STIM + "OBSERVABLE_INCLUDE(0) X1", "does not support a Pauli such as X1"),
+        ("M 0\nDETECTOR rec[-1]\nREADOUT_NOISE(0.1) rec[-1]", "Move it before"),
+        (STIM + "LOSS(0.1) 0", "does not support LOSS"),
+        (STIM + "TICK 3", "cannot take the target"),
+        (STIM + "TICK(3)", "takes 0"),
+        (STIM + "I[R_X(theta=0.3)] 0", r"is not like \[R_X\(theta=0.3\*pi"),
+        (STIM + "I[U3(theta=1*pi, theta=1*pi, phi=1*pi)] 0", "is not like"),
+        (STIM + "I[R_Z(theta=1e999*pi)] 0", "too large"),
         (STIM + "FOO 1", "'FOO 1' is not an instruction"),
         (STIM + "CX 0 1 2", "2 at a time"),
         (STIM + "CZ 1 1", "different qubits"),
@@ -58,9 +76,11 @@ def test_a_bad_line_is_named(text, cause, tmp_path):
     [
         STIM + "REPEAT 2 {\nMPP !X0*Y1 Z2\nCZ rec[-2] 1 0 2\nMRY !1 # c\n}\nR_PAULI(0.3) X1*Z0\n"
         "U3(0.5, 1, 2) 0\nMPAD 0 1\nRX 1\nCCX 0 1 2\nTPP_DAG Y2\nDETECTOR(1) rec[-1]\nR_XX(1) 0 1",
+        STIM + "DEPOLARIZE2(0.1) 0 1\nE(0.2) X0 Y1\nELSE_CORRELATED_ERROR(0.5) Z2\nMR(0.1) 1\n"
+        "HERALDED_ERASE(0.3) 2\nOBSERVABLE_INCLUDE(1) rec[-2]\nI[R_X(theta=0.3*pi)] 0\nS[T] 1",
         NWQEC + "creg c[2];\ns_pauli -YYI; // c\nbarrier q;\nz_pauli IXI;\nm_pauli -ZZX;\n" * 2,
     ],
-    ids=["stim", "nwqec"],
+    ids=["stim", "noisy stim", "nwqec"],
 )
 def test_a_mutated_text_is_read_or_refused(text, tmp_path):
     rng, path, n_read = random.Random(0), tmp_path / "a", 0

@@ -82,7 +82,7 @@ def test_a_text_of_each_kind_of_line(file, caplog):
     circuit.reset(0), circuit.x(0), circuit.measure(0, 1), circuit.x(0)
     circuit.measure(2, 2), circuit.h(0), circuit.s(0)
     assert_acts_alike(circuit, pbcexp.subroutine(file(text)).to_qiskit(), 0)
-    assert "a.txt:19: DETECTOR is left out" in caplog.text
+    assert "a.txt:3: pbcexp does not know the tag in H[tagged]" in caplog.text
 
 
 def random_text(seed):
