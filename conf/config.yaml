@@ -29,6 +29,7 @@ toffoli: unitary
 synthesis:
   epsilon: null
 angle_tolerance: null
+u_phase: null
 observable: null
 max_qubits: null
 max_weight: null
@@ -37,6 +38,7 @@ device: null
 format: null
 resume: false
 plot: null
+verbose: false
 
 hydra:
   job:

@@ -32,6 +32,7 @@ def build(config: DictConfig) -> tuple[Pipeline, Task]:
             toffoli=config.toffoli,
             synthesis_epsilon=config.synthesis.epsilon,
             angle_tolerance=config.get("angle_tolerance"),
+            u_phase=config.get("u_phase"),
         ),
         backend=backend,
         core=_core(config),

@@ -43,6 +43,7 @@ class Config:
     toffoli: str = MISSING
     synthesis: Synthesis = field(default_factory=Synthesis)
     angle_tolerance: float | None = None
+    u_phase: str | None = None
     observable: str | None = None
     max_qubits: Any = None
     max_weight: Any = None
@@ -51,6 +52,7 @@ class Config:
     format: str | None = None
     resume: bool = MISSING
     plot: bool | None = MISSING
+    verbose: bool = False
     report: dict[str, Any] = field(default_factory=dict)
 
 

@@ -1,3 +1,4 @@
+import logging
 import os
 import shutil
 import signal
@@ -11,6 +12,9 @@ from hypothesis import settings
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 os.environ["MPLBACKEND"] = "Agg"
 os.environ.pop("MLFLOW_TRACKING_URI", None)
+
+# The notice that kernels are being compiled would show in whichever test comes first.
+logging.getLogger("pbcexp.kernels").setLevel(logging.ERROR)
 
 # A shell's background job inherits SIGINT as ignored, and so would the commands that we interrupt.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:

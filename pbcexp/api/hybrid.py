@@ -71,6 +71,7 @@ def estimate(
     toffoli: str = "unitary",
     synthesis_epsilon: float | None = None,
     angle_tolerance: float | None = None,
+    u_phase: str | None = None,
     core: str = "packed",
     max_qubits: int | None = None,
     sampler: Any = None,

@@ -52,6 +52,7 @@ def expect(
     optimize: str = "full",
     toffoli: str = "unitary",
     angle_tolerance: float | None = None,
+    u_phase: str | None = None,
     core: str = "packed",
 ) -> Any:
     """The `Expectation` of an observable after a circuit, or a list of them for a list.
@@ -91,6 +92,7 @@ def plan(
     optimize: str = "full",
     toffoli: str = "unitary",
     angle_tolerance: float | None = None,
+    u_phase: str | None = None,
     core: str = "packed",
 ) -> "Plan":
     """The circuits and shots that `expect` would run, for you to run anywhere and at any time."""

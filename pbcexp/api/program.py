@@ -38,6 +38,7 @@ def compile(
     toffoli: str = "unitary",
     synthesis_epsilon: float | None = None,
     angle_tolerance: float | None = None,
+    u_phase: str | None = None,
     core: str = "packed",
     max_weight: int | None = None,
     effort: int = 1,

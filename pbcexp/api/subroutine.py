@@ -26,6 +26,7 @@ def subroutine(
     toffoli: str = "unitary",
     synthesis_epsilon: float | None = None,
     angle_tolerance: float | None = None,
+    u_phase: str | None = None,
     gadgets: bool = False,
     seconds: float | None = None,
     core: str = "auto",
@@ -51,7 +52,10 @@ def subroutine(
         keep_state=keep_state,
     )
     lowering = Lowering(
-        toffoli=toffoli, synthesis_epsilon=synthesis_epsilon, angle_tolerance=angle_tolerance
+        toffoli=toffoli,
+        synthesis_epsilon=synthesis_epsilon,
+        angle_tolerance=angle_tolerance,
+        u_phase=u_phase,
     )
     lowered = read(circuit, lowering, measure_all=options.measure_all)
     return Subroutine(options.apply(lowered, core=core, seed=seed))

@@ -30,7 +30,9 @@ CompileOne = Callable[[Circuit, Compiler], Compiled]
 
 def compile_in_parts(circuit: Circuit, compiler: Compiler, compile_one: CompileOne) -> Compiled:
     is_narrow = compiler.name == "narrow" or (compiler.name == "auto" and circuit.count(op.RZ))
-    if not is_narrow or circuit.n_qubits <= 2 * PART_QUBITS:
+    if not is_narrow or circuit.noise or circuit.detectors or circuit.observables:
+        return compile_one(circuit, compiler)
+    if circuit.n_qubits <= 2 * PART_QUBITS:
         return compile_one(circuit, compiler)
     parts = list(_parts(circuit.in_gates()))
     if len(parts) < 2:

@@ -2,9 +2,7 @@
 
 import logging
 import statistics
-import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -12,6 +10,7 @@ from pbcexp.backends.aer.noise import Device
 from pbcexp.backends.dummy import Dummy
 from pbcexp.backends.exact.adaptive.runner import AdaptiveRunner
 from pbcexp.base.seeds import derive
+from pbcexp.base.warmup import timed as timed
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.adaptive.steps import AdaptiveSteps
@@ -29,13 +28,6 @@ log = logging.getLogger(__name__)
 Metrics = dict[str, float]
 
 _MANY_QUBITS = 20
-
-
-@contextmanager
-def timed(metrics: Metrics, name: str) -> Iterator[None]:
-    start = time.perf_counter()
-    yield
-    metrics[name] = metrics.get(name, 0) + time.perf_counter() - start
 
 
 def input_metrics(circuit: Circuit) -> Metrics:

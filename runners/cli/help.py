@@ -4,6 +4,8 @@ HELP = """\
 pbcexp: compile, sample and estimate quantum circuits with Pauli-based computation.
 
 usage: python -m pbcexp [-m] [key=value ...]
+       python -m pbcexp ui [--uri URI] [--port N]      open the runs in the MLflow UI
+       python -m pbcexp warm                           compile all kernels ahead of time
        python -m pbcexp upload DIRECTORY [--uri URI]   record finished runs in MLflow later
        python -m pbcexp merge DIRECTORY ...            merge the shards of a hybrid job
 
@@ -32,7 +34,8 @@ circuit.rows=2 circuit.cols=2 circuit.t=4 shots=256 epsilon=0.3
 
 options, the default first:
   circuit        hidden_shift (.n .n_ccz .shift), random_grid (.n_cycles .t .rows .cols),
-                 file (.path: OpenQASM 2 or 3, QPY, .qc, Stim or NWQEC text; - reads stdin)
+                 file (.path: OpenQASM 2 or 3, QPY, Stim, .qc, .real, Quipper or NWQEC;
+                 - reads stdin)
   compiler       auto, static, adaptive (as in the paper), narrow (fewest qubits, any angle)
   core           auto, galois, packed: the GF(2) linear algebra; all give the same program
   optimize       weight, none (as in the paper), full (merges T), max (searches for fewer)
@@ -50,9 +53,10 @@ options, the default first:
 values:
   shots=1024 seed=0 k=1 epsilon=0.1 p_fail=0.01 n_circuits=1 count_shots=32
   toffoli=unitary (or measured: 4 T)  synthesis.epsilon=null (set it to round to Clifford+T)
-  observable=null  max_qubits=null  max_weight=null  angle_tolerance=null
+  observable=null  max_qubits=null  max_weight=null  max_terms=null  device=null
+  angle_tolerance=null  u_phase=null
   format=null (for subroutine: qasm, qpy, nwqec, stim, bicycle, qdk)
-  resume=false  plot=null
+  resume=false  plot=null  verbose=false (true prints every metric)
 
 -m sweeps over comma-separated values. --cfg job prints the config; --config-dir adds your own
 options; --hydra-help lists Hydra's flags. docs/reference/config.md describes every key.
