@@ -13,6 +13,7 @@ from pbcexp.base.errors import require, require_choice, require_fraction
 from pbcexp.circuits.angles import AngleRule
 from pbcexp.circuits.circuit import Circuit, GateList
 from pbcexp.circuits.exact.sums import made_exact
+from pbcexp.circuits.final_measurements import with_finals_as_given, without_idle_gates
 from pbcexp.circuits.gate_kernels import MEASURE, RESET
 from pbcexp.circuits.synthesis import synthesise
 from pbcexp.circuits.toffoli import T_COST, expand_toffolis
@@ -52,7 +53,9 @@ class Lowering:
         """A new rule, for one circuit."""
         # Synthesis bounds its error against the circuit as written, unless told what may move.
         literal = self.synthesis_epsilon is not None and self.angle_tolerance is None
-        return AngleRule(self.angle_tolerance, literal=literal)
+        rule = AngleRule(self.angle_tolerance, literal=literal)
+        rule.notes_idle_gates = True
+        return rule
 
     def apply(
         self, circuit: Circuit, *, measure_all: bool = True, rule: AngleRule | None = None
@@ -62,7 +65,9 @@ class Lowering:
         `rule` is the one that the circuit was read with.
         """
         rule = rule or self.angle_rule()
-        circuit = made_exact(circuit, rule, self.toffoli)
+        given, circuit = circuit, made_exact(without_idle_gates(circuit), rule, self.toffoli)
+        if not measure_all:
+            circuit = with_finals_as_given(circuit, given)
         rule.give_notice()
         if measure_all and not circuit.measures:
             circuit = _all_measured(circuit)

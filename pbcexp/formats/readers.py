@@ -21,10 +21,13 @@ from pbcexp.formats.refusals import Refusal
 from pbcexp.formats.stim.reader import is_stim, read_stim
 
 
-def read(source: Any, lowering: Lowering, *, measure_all: bool = True) -> Circuit:
+def read(
+    source: Any, lowering: Lowering, *, measure_all: bool = True, noisy: bool = False
+) -> Circuit:
     """Read a `QuantumCircuit`, a path, a program's text or bytes, a `Document` or a gate list.
 
-    With `measure_all`, a circuit that has no measurement gets one on each qubit.
+    With `measure_all`, a circuit that has no measurement gets one on each qubit. A circuit with
+    noise is refused unless the caller says, by `noisy`, that it can run one.
     """
     rule = lowering.angle_rule()
     if isinstance(source, str | bytes | os.PathLike):
@@ -40,6 +43,8 @@ def read(source: Any, lowering: Lowering, *, measure_all: bool = True) -> Circui
         circuit = (
             source if isinstance(source, Circuit) else _from_object(source, rule, lowering.toffoli)
         )
+    if not noisy:
+        circuit.require_noiseless()
     return lowering.apply(circuit, measure_all=measure_all, rule=rule)
 
 
