@@ -15,8 +15,8 @@ from pbcexp.base.jit import Array, in_parallel
 
 LEAST_WIDTH = 14
 """On fewer qubits, making the matrices takes longer than they save."""
-TILE_BITS, RUN_BITS = 15, 6
-"""A tile has 2^15 amplitudes, in runs of at least 2^6 neighbours."""
+TILE_BITS, RUN_BITS = 14, 5
+"""A tile has 2^14 amplitudes, which is half of a core's own cache, in runs of 2^5 neighbours."""
 MOST_PASSES = 64
 """For one tile. Their matrices take up to 1 MiB."""
 _WORTH_A_THREAD = 1 << 19
@@ -85,7 +85,7 @@ def _rewritten(width: int, steps: Steps, readouts: Array | None, *, by_groups: b
 
 
 def _stages(passes: Array) -> Iterator[tuple[Array, list[int]]]:
-    """Runs of passes that mix amplitudes only within a tile, each with the vectors that they use."""
+    """Runs of passes that mix amplitudes only within a tile, each with its vectors."""
     first, span, vectors = 0, Basis(), passes[:, LOW:].tolist()
     for number, pair in enumerate(vectors):
         for vector in pair:

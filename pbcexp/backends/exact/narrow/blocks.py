@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from pbcexp.backends.exact.fusion import tables
 from pbcexp.backends.exact.narrow import state_kernels as op
-from pbcexp.backends.exact.narrow.table_kernels import cumulative_table
 from pbcexp.base.gf2 import ones
 from pbcexp.base.jit import Array
 from pbcexp.compilers.narrow.program import Measure, NarrowProgram, Operation, Prepare, Rotate, Toss
@@ -38,7 +38,12 @@ class Block:
     @cached_property
     def table(self) -> Array:
         """The cumulative probabilities of all values of the block's bits."""
-        return cumulative_table(self.ops, self.factors, self.terms, len(self.bits))
+        return tables.cumulative(self.ops, self.factors, self.terms, len(self.bits))
+
+    @cached_property
+    def table_cost(self) -> tuple[float, int]:
+        """In nanoseconds and in bytes."""
+        return tables.cost(self.ops, len(self.bits))
 
 
 Entry = tuple[float, Operation, list[int]]
@@ -71,16 +76,22 @@ def split(
     """
     of_qubit: dict[int, _Part] = {}
     of_bit: list[_Part | None] = [None]  # None for a coin that nothing has used
+    part, own_qubits = _Part(), 0  # the part in hand, and some of its qubits
     for time, operation in enumerate(program.operations):
         if isinstance(operation, Toss):
             of_bit.append(None)
             continue
         if isinstance(operation, Prepare):
             of_qubit[operation.qubit] = _Part([(time, operation, [])])
+            own_qubits = 0
             continue
         source: _Part | None
-        linked = {of_qubit[qubit] for qubit in ones(operation.axis.support)}
-        part = linked.pop().root()
+        support = operation.axis.x | operation.axis.z
+        linked = {of_qubit[qubit] for qubit in ones(support & ~own_qubits)}
+        if support & own_qubits:
+            own_qubits |= support
+        else:
+            part, own_qubits = linked.pop().root(), support
         if isinstance(operation, Measure):
             bits = [len(of_bit)]
             of_bit.append(part)
@@ -112,15 +123,17 @@ def _written(entries: list[Entry]) -> Block:
     factors: list[complex] = []
     terms: list[int] = []
     alive: list[int] = []  # the qubits in the order of an amplitude's bits
-    n_bits, growth = 0, 1.0
+    n_bits, growth, is_in_order = 0, 1.0, True
     for _, operation, steering in entries:
         width, x, z, phase, place, first = len(alive), 0, 0, 0, 0, len(terms)
         factor: complex = 0
         if isinstance(operation, _HAS_AXIS) and width <= WIDEST:
-            axis_x, axis_z, phase = operation.axis
-            for at, qubit in enumerate(alive):
-                x |= (axis_x >> qubit & 1) << at
-                z |= (axis_z >> qubit & 1) << at
+            x, z, phase = operation.axis
+            if not is_in_order:
+                axis_x, axis_z, x, z = x, z, 0, 0
+                for at, qubit in enumerate(alive):
+                    x |= (axis_x >> qubit & 1) << at
+                    z |= (axis_z >> qubit & 1) << at
         if isinstance(operation, Rotate):
             kind, slope = op.ROTATE, math.tan(operation.turns * math.pi / 8)
             factor = -slope if (phase >> 1 ^ operation.sign) & 1 else slope
@@ -129,9 +142,11 @@ def _written(entries: list[Entry]) -> Block:
         elif isinstance(operation, Prepare):
             kind, factor = op.PREPARE, cmath.rect(1, operation.turns * math.pi / 4)
             alive.append(operation.qubit)
+            is_in_order &= operation.qubit == width
         elif isinstance(operation, Measure):
             kind, place, growth = op.MEASURE, alive.index(operation.qubit), 1.0
             del alive[place]
+            is_in_order &= place == width - 1
         else:
             kind = op.TOSS
         rows.append((kind, width, x, z, phase, place, n_bits, first, len(terms)))

@@ -21,6 +21,22 @@ _CACHE_BITS = 8
 _WORTH_A_PILOT = 5e6
 """Nanoseconds. Lanes and histories give the same shots, so a trial may choose between them."""
 
+# Rough nanoseconds on one core. To check them, force each method in turn on `benchmarks/wide.py`.
+_UPDATE_OF_VECTOR, _UPDATE_OF_ONE = 0.9, 1.5
+"""For an amplitude in an operation, by histories: in all lanes, or of a state that has none."""
+_UPDATE_IN_LANES = 0.11
+"""The same in lanes, for each shot."""
+_START_BY_HISTORIES, _START_IN_LANES = 60, 0.3
+"""For an operation: on a vector of histories, or for each shot."""
+_SORT, _TERM = 4, 0.5
+"""For each shot, by histories: to draw a bit and sort by it, and to read a term of a sign."""
+_DRAW, _DRAWN_BIT = 5, 1 / 3
+"""For each shot, from a table."""
+_IDLE_LANES = 1.5
+"""Histories fill about two lanes in three."""
+_CACHED_WIDTH, _SLOWDOWN = 10, 0.25
+"""Wider states outgrow the caches, and each further qubit adds this share to an update."""
+
 
 class Choice(NamedTuple):
     nanoseconds: float
@@ -53,19 +69,22 @@ def _options(block: Block, shots: int, histories: Array) -> list[Choice]:
     widths, n_bits, lanes = block.ops[:, op.WIDTH], len(block.bits), _lanes(block)
     is_random = block.ops[:, op.KIND] >= op.MEASURE
     amplitudes = np.exp2(np.minimum(widths, 500)) * np.where(is_random, 2, 1)
-    vectors = np.maximum(1, 1.5 * np.minimum(histories, shots) / lanes)
-    slowdown = 1 + max(0, block.width - 10) / 4  # the states outgrow the caches
+    vectors = np.maximum(1, _IDLE_LANES * np.minimum(histories, shots) / lanes)
+    slowdown = 1 + _SLOWDOWN * max(0, block.width - _CACHED_WIDTH)
+    update = _UPDATE_OF_VECTOR * slowdown if lanes > 1 else _UPDATE_OF_ONE
+    table_time, table_bytes = block.table_cost
     options = [
         Choice(
-            float(vectors @ (amplitudes * (0.9 * slowdown if lanes > 1 else 1.5) + 60))
-            + shots * (4 * n_bits + len(block.terms) / 2),
+            float(vectors @ (amplitudes * update + _START_BY_HISTORIES))
+            + shots * (_SORT * n_bits + _TERM * len(block.terms)),
             HISTORIES,
             _n_states(shots) * 16 * lanes << block.width,
         ),
-        Choice(2.5 * float(amplitudes @ histories) + shots * (5 + n_bits / 3), TABLE, 40 << n_bits),
+        Choice(table_time + shots * (_DRAW + _DRAWN_BIT * n_bits), TABLE, table_bytes),
     ]
     if lanes > 1:
-        each = 0.11 * slowdown * float(amplitudes.sum()) + 0.3 * len(widths) + n_bits
+        each = _UPDATE_IN_LANES * slowdown * float(amplitudes.sum())
+        each += _START_IN_LANES * len(widths) + n_bits
         options.append(Choice(shots * each, LANES, 32 * _groups(block) * VECTOR << block.width))
     return options
 
