@@ -1,0 +1,1 @@
+"""The direct compiler: rotations applied as gates, with no gadget."""
