@@ -30,7 +30,7 @@ class Export:
         require(
             pipeline.compiler.name != "adaptive",
             "task=export writes one fixed circuit, which compiler=adaptive does not make. "
-            "Use compiler=static or compiler=narrow.",
+            "Use compiler=direct, narrow or static.",
         )
 
     def run(self, pipeline: Pipeline) -> Result:

@@ -53,9 +53,9 @@ class Resources:
 
 
 def _bounds(compiled: Compiled) -> Metrics:
-    """The paper's bounds for the ancilla scheme, which say nothing of a narrow program."""
+    """The paper's bounds for the ancilla scheme, which say nothing of narrow and direct programs."""
     t = compiled.program.t
-    if compiled.compiler == "narrow":
+    if compiled.compiler in ("narrow", "direct"):
         return {"t": t}
     return {
         "t": t,

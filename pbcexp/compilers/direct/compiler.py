@@ -6,10 +6,17 @@ from pbcexp.compilers.direct.program import DirectProgram
 from pbcexp.compilers.direct.synthesis import synthesise
 from pbcexp.compilers.direct.wiring import all_to_all
 from pbcexp.compilers.narrow.compiler import compile_narrow
+from pbcexp.compilers.narrow.events import NotNarrow
+from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.rotations.form import RotationForm
 
 WORK = 2e7
 """Of the search at effort 1. It takes about half a second."""
+
+
+class NotDirect(NotNarrow):
+    def __str__(self) -> str:
+        return super().__str__().replace("narrow compiler", "direct compiler")
 
 
 class TooFewQubits(PbcError):
@@ -33,7 +40,7 @@ def compile_direct(
     `max_qubits` defaults to the input's qubits, which a circuit measured at the end never passes.
     With `plain` it has no default, and measurements are put off to the end at any price in qubits.
     """
-    narrow = compile_narrow(form, effort=effort, seed=seed)
+    narrow = narrow_schedule(form, effort=effort, seed=seed)
     network = network_of(narrow, tosses=False)
     most = max_qubits or (network.n_qubits if plain else form.n_qubits)
     if network.n_qubits > most:
@@ -46,6 +53,18 @@ def compile_direct(
             )
         network = network_of(narrow, tosses=True)
     return _on_all_pairs(network, most, effort, seed)
+
+
+def narrow_schedule(form: RotationForm, *, effort: int, seed: int) -> NarrowProgram:
+    if form.noise:
+        raise PbcError(
+            f"A device's program cannot carry the circuit's own noise ({form.noise[0].name}). "
+            "Take the noise out, or simulate it with compiler=narrow."
+        )
+    try:
+        return compile_narrow(form, effort=effort, seed=seed)
+    except NotNarrow as error:
+        raise NotDirect(*error.args) from None
 
 
 def _on_all_pairs(network: Network, most: int, effort: int, seed: int) -> DirectProgram:

@@ -198,7 +198,9 @@ def _weigh(rows: Rows, work: Work, key: int) -> None:
         share = ahead if kind == AHEAD else later_readouts if kind == READOUT and now != NONE else 1
         if kind == ROTATION and not work.blockers[row] or kind == READOUT and now == NONE:
             wait = 0
-        work.weights[row] = share / ((1 + decay * wait) ** 2 * (1 + softness * max(0, rows.costs[row])))
+        work.weights[row] = share / (
+            (1 + decay * wait) ** 2 * (1 + softness * max(0, rows.costs[row]))
+        )
 
 
 @borrowing_kernel

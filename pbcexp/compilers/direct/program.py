@@ -64,6 +64,10 @@ class DirectProgram:
         return sum(gate.measures for gate in self.gates)
 
     @cached_property
+    def two_qubit_gates(self) -> int:
+        return sum(len(gate.qubits) > 1 for gate in self.gates)
+
+    @cached_property
     def midway(self) -> frozenset[int]:
         """The places in `gates` of the measurements whose qubit or bit a later gate needs."""
         found, later, read, bit = set(), set[int](), 0, self.n_bits

@@ -73,7 +73,9 @@ def situation(rows: Rows, is_tree: bool, row: int, a: int, b: int) -> int:
     """A row's letters on a parent and its child, and whether its span goes on beyond each."""
     own = rows.spanned[b, row]
     beyond = (rows.degrees[a, row] > own) + 2 * (rows.degrees[b, row] > own)
-    return 16 * (beyond if is_tree else ALL_COUPLED) + rows.letters[a, row] + 4 * rows.letters[b, row]
+    return (
+        16 * (beyond if is_tree else ALL_COUPLED) + rows.letters[a, row] + 4 * rows.letters[b, row]
+    )
 
 
 @borrowing_kernel

@@ -95,7 +95,10 @@ def _settle(stretch: Stretch, rows: Rows, parents: Array, columns: Array, key: i
         survey(rows, parents, row, NONE)
     n_steps = 12 * len(stretch.movable)
     for step in range(n_steps):
-        a, b = _pick(stretch.movable, key, 3 * step + 32), _pick(stretch.movable, key, 3 * step + 33)
+        a, b = (
+            _pick(stretch.movable, key, 3 * step + 32),
+            _pick(stretch.movable, key, 3 * step + 33),
+        )
         for _ in range(2):  # the second time undoes the first
             change = 0.0
             columns[a], columns[b] = columns[b], columns[a]
@@ -123,14 +126,20 @@ def _faults(stretch: Stretch, rows: Rows, work: Work, wiring: Wiring, n_moves: i
         clocks[wire], state[0, wire] = 0, 0  # whether it is needed later
         for row in range(len(rows.kinds)):
             state[0, wire] |= rows.letters[wire, row] != 0
-        total += state[0, wire] * stretch.ends_round * wiring.round_time * wiring.waiting_faults[wire]
+        total += (
+            state[0, wire] * stretch.ends_round * wiring.round_time * wiring.waiting_faults[wire]
+        )
     for at in range(n_moves - 1, -1, -1):
         kind, a = work.moves[at, 0], work.moves[at, 1]
         b = work.moves[at, 3] if kind == PAIR else a
         end = max(clocks[a], clocks[b])
-        total += (kind == PAIR) * wiring.pair_faults[b] + (kind == MEASURE) * wiring.readout_faults[a]
+        total += (kind == PAIR) * wiring.pair_faults[b] + (kind == MEASURE) * wiring.readout_faults[
+            a
+        ]
         for side in range(1 + (kind == PAIR)):
             wire, turns = (b if side else a), work.moves[at, 2 + 2 * side] != Z
+            is_spoilt = stretch.ends_round and not state[0, wire] and kind != MEASURE
+            total += is_spoilt * wiring.readout_faults[wire]
             total += state[0, wire] * (end - clocks[wire]) * wiring.waiting_faults[wire]
             total += turns * wiring.turn_faults[wire]
             clocks[wire], state[0, wire] = end + (kind == PAIR) + turns * wiring.turn_time, 1

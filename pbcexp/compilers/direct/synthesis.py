@@ -51,7 +51,10 @@ class _Synthesis:
             reach = self._reach()
             due, left = np.split(left, [np.searchsorted(needs[left], reach, "right")])
             due = due[np.argsort(self.levels[due], kind="stable")]
-            rotations, readouts = due[due < len(network.rotations)], due[due >= len(network.rotations)]
+            rotations, readouts = (
+                due[due < len(network.rotations)],
+                due[due >= len(network.rotations)],
+            )
             if reach == network.n_qubits:
                 readouts = np.arange(first_readout, len(needs))
             while True:
@@ -100,16 +103,22 @@ class _Synthesis:
                 self.is_fresh[wires],
                 ends_round,
             )
-            budget = self.work_per_row * (sizes[0] + sizes[1]) / (len(numbers) + 2 * len(wires) + 24)
+            budget = (
+                self.work_per_row * (sizes[0] + sizes[1]) / (len(numbers) + 2 * len(wires) + 24)
+            )
             moves, order = self._search(stretch, int(budget))
             columns[wires] = wires[order]
         for wire in free.tolist():
             if (qubit := qubit_of.get(int(columns[wire]))) is not None:
                 self.is_free[wire] = False
-                if any(column[qubit] for column in (*self.network.columns,)):
-                    tableau.prepare(wire, qubit)
+                tableau.prepare(wire, qubit)
         self.n_placed = reach
         self._play(moves.tolist(), wires.tolist(), numbers.tolist())
+        # A free wire that a row has passed through leaves some wire in an unknown state.
+        for wire in np.flatnonzero(~self.is_free).tolist() if ends_round else ():
+            if not tableau.xs[wire] | tableau.zs[wire]:
+                tableau.measure(wire)
+                self.is_free[wire] = True
 
     def _window(
         self, xs: list[int], zs: list[int], due: Array, ahead: Array
@@ -160,9 +169,9 @@ class _Synthesis:
         tableau = self.tableau
         for kind, place, letter, other, other_letter in moves:
             wire = wires[place]
-            self.is_fresh[wire] = False
+            self.is_fresh[wire] = self.is_free[wire] = False
             if kind == PAIR:
-                self.is_fresh[wires[other]] = False
+                self.is_fresh[wires[other]] = self.is_free[wires[other]] = False
                 tableau.turn(wire, letter)
                 tableau.turn(wires[other], other_letter)
                 tableau.cz(wire, wires[other])

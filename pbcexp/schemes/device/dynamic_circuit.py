@@ -1,4 +1,4 @@
-"""A static program as one dynamic circuit, and the way back from its bits to the outputs."""
+"""A fixed program as one circuit, and the way back from its bits to the outputs."""
 
 import re
 from dataclasses import dataclass, fields, is_dataclass
@@ -9,8 +9,10 @@ import numpy as np
 from pbcexp.base import limits
 from pbcexp.base.gf2 import combine, mask_of, ones
 from pbcexp.base.jit import Array
+from pbcexp.base.seeds import derive
 from pbcexp.compilers.compiled import Compiled
-from pbcexp.compilers.narrow.program import NarrowProgram
+from pbcexp.compilers.direct.program import DirectProgram, Gate
+from pbcexp.compilers.narrow.program import NarrowProgram, after_bits
 from pbcexp.compilers.program import Parity
 from pbcexp.schemes.block import Scheme
 from pbcexp.schemes.device.layout import Layout, Placed
@@ -39,9 +41,17 @@ class DynamicCircuit:
     """Each with its first bit and its condition."""
     outputs: tuple[Parity, ...]
     register: str
+    gates: tuple[Gate, ...] = ()
+    """A direct program has these in place of blocks."""
+    n_tossed: int = 0
+    """The coins that `decode` tosses. In parities they follow the circuit's bits."""
+    is_routed: bool = False
+    """Whether it is on a device's own qubits and gates already."""
 
     @staticmethod
     def of(compiled: Compiled, scheme: Scheme) -> "DynamicCircuit":
+        if isinstance(compiled.program, DirectProgram):
+            return DynamicCircuit.of_direct(compiled.program)
         if isinstance(compiled.program, NarrowProgram):
             n_qubits, n_coins, n_bits, blocks, outputs, _ = lay_out(compiled, scheme)
             limits.GATES.check(sum(len(b.block.ops) + 3 * c.bit_count() for b, _, c in blocks))
@@ -64,11 +74,29 @@ class DynamicCircuit:
         n_qubits = max(1, layout.n_qubits)
         return DynamicCircuit(n_qubits, n_coins, n_bits, blocks, outputs, register_name(scheme))
 
+    @staticmethod
+    def of_direct(program: DirectProgram) -> "DynamicCircuit":
+        gates, outputs = program.gates, program.outputs
+        if not program.n_bits:  # samplers refuse a circuit that measures nothing
+            gates, outputs = (Gate("measure", (0,)),), tuple(after_bits(p, 1) for p in outputs)
+        return DynamicCircuit(
+            n_qubits=max(1, program.n_qubits),
+            n_coins=0,
+            n_bits=max(1, program.n_bits),
+            blocks=[],
+            outputs=outputs,
+            register="m_direct",
+            gates=gates,
+            n_tossed=program.n_coins,
+            is_routed=bool(program.candidates),
+        )
+
     def to_qiskit(self, *, portable: bool = True, tidy: bool = True) -> Any:
         """`Writer` explains the options."""
         from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
         from pbcexp.schemes.device.qiskit_writer import Writer
+        from pbcexp.schemes.direct.qiskit_writer import write_gates
 
         circuit = QuantumCircuit(
             QuantumRegister(self.n_qubits, "q"), ClassicalRegister(self.n_bits, self.register)
@@ -78,13 +106,18 @@ class DynamicCircuit:
             circuit.measure(0, coin)
         if self.n_coins and self.blocks:
             circuit.reset(0)
+        write_gates(circuit, self.gates, portable=portable)
         writer = Writer(circuit, portable=portable, tidy=tidy)
         for placed, first_bit, condition in self.blocks:
             writer.write(placed, first_bit=first_bit, condition=condition)
         return circuit
 
-    def decode(self, measured: Array) -> Array:
-        """The output bits for rows of measured bits."""
+    def decode(self, measured: Array, seed: int = 0) -> Array:
+        """The output bits for rows of measured bits. If any coins are tossed, a row is one shot."""
+        if self.n_tossed:
+            shape = len(measured), self.n_tossed
+            coins = np.random.default_rng(derive(seed, "coins")).integers(0, 2, shape, np.uint8)
+            measured = np.hstack((measured, coins))
         rows = np.empty((len(measured), len(self.outputs)), np.uint8)
         for bit, parity in enumerate(self.outputs):
             rows[:, bit] = np.bitwise_xor.reduce(measured[:, ones(parity >> 1)], 1) ^ parity & 1
@@ -95,4 +128,7 @@ class DynamicCircuit:
             {"bit": bit, "xor_of": ones(parity >> 1), "flip": parity & 1}
             for bit, parity in enumerate(self.outputs)
         ]
+        if self.n_tossed:  # a reader of format 1 would not know to toss them
+            coins = {"first_coin": self.n_bits, "coins": self.n_tossed}
+            return {"format": 2, "register": self.register, **coins, "outputs": outputs}
         return {"format": 1, "register": self.register, "outputs": outputs}

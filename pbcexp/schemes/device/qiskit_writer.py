@@ -60,22 +60,24 @@ class Writer:
                 getattr(circuit, _NAMES[code])(wire)
 
     def _if(self, parity: Parity, gates: list[str], wire: int) -> None:
-        bits = [self.circuit.clbits[index] for index in ones(parity >> 1)]
-        flip = parity & 1
-        if not bits:
-            self._apply(gates * flip, wire)
+        if parity < 2:
+            self._apply(gates * parity, wire)
             return
-        tests: list[Any] = [(bits[0], not flip), *((bit, True) for bit in bits[1:])]
-        if len(bits) > 1 and not self._portable:
-            total = _xor(bits)
-            tests = [expr.logic_not(total) if flip else total]
-        for test in tests:
+        for test in tests_of(parity, self.circuit.clbits, portable=self._portable):
             with self.circuit.if_test(test):
                 self._apply(gates, wire)
 
     def _apply(self, gates: list[str], wire: int) -> None:
         for gate in gates:
             getattr(self.circuit, gate)(wire)
+
+
+def tests_of(parity: Parity, clbits: list[Any], *, portable: bool) -> list[Any]:
+    """Conditions of which an odd number hold if the parity is 1, and an even number if it is 0."""
+    bits, flip = [clbits[index] for index in ones(parity >> 1)], parity & 1
+    if len(bits) > 1 and not portable:
+        return [expr.logic_not(_xor(bits)) if flip else _xor(bits)]
+    return [(bits[0], not flip), *((bit, True) for bit in bits[1:])]
 
 
 def _xor(bits: list[Any]) -> Any:
