@@ -10,6 +10,7 @@ from pbcexp.backends.exact.static.distribution import Distribution
 from pbcexp.base.jit import Array
 from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.compiled import Compiled
+from pbcexp.compilers.direct.program import DirectProgram
 from pbcexp.compilers.narrow.program import Measure, NarrowProgram, Toss
 from pbcexp.schemes.block import Scheme
 
@@ -23,7 +24,9 @@ class Dummy:
         program = compiled.program
         if isinstance(program, AdaptiveProgram):
             return AdaptiveRunner(program, simulate=False).sample(shots, seed)
-        if isinstance(program, NarrowProgram):
+        if isinstance(program, DirectProgram):
+            n_tosses = program.n_bits + program.n_coins
+        elif isinstance(program, NarrowProgram):
             n_tosses = sum(isinstance(op, Measure | Toss) for op in program.operations)
         else:
             n_tosses = len(program.measurements) + program.n_coins

@@ -53,7 +53,7 @@ class Resources:
 
 
 def _bounds(compiled: Compiled) -> Metrics:
-    """The paper's bounds for the ancilla scheme, which say nothing of narrow and direct programs."""
+    """The paper's bounds for the ancilla scheme, on static and adaptive programs only."""
     t = compiled.program.t
     if compiled.compiler in ("narrow", "direct"):
         return {"t": t}

@@ -196,7 +196,7 @@ def _weigh(rows: Rows, work: Work, key: int) -> None:
         kind = rows.kinds[row]
         wait = max(0, work.levels[row] - (last + 1 if now == NONE else now))
         share = ahead if kind == AHEAD else later_readouts if kind == READOUT and now != NONE else 1
-        if kind == ROTATION and not work.blockers[row] or kind == READOUT and now == NONE:
+        if (kind == ROTATION and not work.blockers[row]) or (kind == READOUT and now == NONE):
             wait = 0
         work.weights[row] = share / (
             (1 + decay * wait) ** 2 * (1 + softness * max(0, rows.costs[row]))

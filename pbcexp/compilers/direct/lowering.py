@@ -8,11 +8,27 @@ from pbcexp.circuits import gate_kernels as op
 from pbcexp.circuits.angles import AngleRule
 from pbcexp.circuits.circuit import Circuit, GateList
 from pbcexp.circuits.gate_table import EULER_ANGLES, SAME_GATE, SEQUENCES, add_gate
+from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.direct.program import DirectProgram
+from pbcexp.compilers.narrow.compiler import compile_narrow
+from pbcexp.compilers.narrow.events import NotNarrow
+from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.compilers.program import Parity
+from pbcexp.passes.reduce import reduce_t
+from pbcexp.rotations.from_circuit import rotation_form
 
 _ROUNDING = 1e-11
 """What a transpiler's arithmetic leaves of an exact multiple of pi/4, in radians."""
+
+
+def as_narrow(program: DirectProgram, seed: int) -> NarrowProgram | AdaptiveProgram:
+    """The program's gates, compiled for a simulator. Adaptive if a condition is no parity."""
+    form = reduce_t(rotation_form(lowered(program)))
+    try:
+        return compile_narrow(form, seed=seed)
+    except NotNarrow:
+        form.require_clifford_t()
+        return AdaptiveProgram(form)
 
 
 def lowered(program: DirectProgram) -> Circuit:

@@ -135,7 +135,7 @@ def lighten(rows: Rows, parents: Array, first_readout: int) -> None:
 
 @borrowing_kernel
 def eliminate(rows: Rows, parents: Array, order: Array, is_pivot: Array) -> None:
-    """Bring the readouts to echelon form, so that the last ones lie on the last wires in `order`."""
+    """Bring the readouts to echelon form, so that some lie on the last wires of `order`."""
     for row in range(len(is_pivot)):
         is_pivot[row] = rows.kinds[row] != READOUT
     for wire in order:

@@ -87,7 +87,11 @@ class _Synthesis:
     ) -> None:
         tableau, new = self.tableau, range(self.n_placed, reach)
         free = np.flatnonzero(self.is_free) if new else np.zeros(0, np.int64)
-        xs, zs, qubit_of = tableau.xs.copy(), tableau.zs.copy(), dict(zip(free.tolist(), new))
+        xs, zs, qubit_of = (
+            tableau.xs.copy(),
+            tableau.zs.copy(),
+            dict(zip(free.tolist(), new, strict=False)),
+        )
         for column, qubit in qubit_of.items():
             xs[column], zs[column] = (own[qubit] for own in self.network.columns)
         wires, numbers, letters = self._window(xs, zs, np.concatenate((rotations, readouts)), ahead)

@@ -1,12 +1,15 @@
 """A fixed program as one circuit, and the way back from its bits to the outputs."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
 import numpy as np
 
 from pbcexp.base import limits
+from pbcexp.base.bitstrings import tally, to_rows
+from pbcexp.base.errors import require
 from pbcexp.base.gf2 import combine, mask_of, ones
 from pbcexp.base.jit import Array
 from pbcexp.base.seeds import derive
@@ -122,6 +125,24 @@ class DynamicCircuit:
         for bit, parity in enumerate(self.outputs):
             rows[:, bit] = np.bitwise_xor.reduce(measured[:, ones(parity >> 1)], 1) ^ parity & 1
         return rows
+
+    def decode_counts(self, counts: Mapping[int, float], seed: int = 0) -> dict[int, float]:
+        """The same for counts, in whatever order. An outcome has bit i at place i."""
+        outcomes = sorted(counts)
+        rows, weights = (
+            to_rows(outcomes, self.n_bits),
+            np.array([counts[o] for o in outcomes], float),
+        )
+        if self.n_tossed:
+            require(
+                (weights >= 0).all() and (weights == weights.round()).all(),
+                "Each shot gets coins of its own, so give decode whole counts, not probabilities.",
+            )
+            size = int(weights.sum()) * (self.n_bits + self.n_tossed + len(self.outputs))
+            limits.check_memory("The array of shots", size, advice="Decode fewer at a time.")
+            rows = np.repeat(rows, weights.astype(np.int64), 0)
+            weights = np.ones(len(rows))
+        return tally(self.decode(rows, seed), weights)
 
     def output_map(self) -> dict[str, Any]:
         outputs = [
