@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from pbcexp.backends.aer import Aer
 from pbcexp.base.bitstrings import to_counts
 from pbcexp.base.progress import inner_bars
 from pbcexp.pipeline.metrics import (
@@ -47,7 +48,7 @@ class Sample:
         if circuit.expected is not None:
             metrics["success_rate"] = counts.get(circuit.expected, 0) / shots
             fields["expected"] = circuit.expected
-        if hasattr(pipeline.backend, "noise"):
+        if isinstance(pipeline.backend, Aer) or getattr(pipeline.backend, "noise", None):
             metrics |= _distances(
                 Reference(compiled.form or pipeline.form(circuit), pipeline.seed), counts, shots
             )
