@@ -11,6 +11,7 @@ from pbcexp.base.jit import Array
 from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.compiled import Compiled
 from pbcexp.compilers.static.compiler import NotStatic, compile_static
+from pbcexp.noise.model import Noise
 from pbcexp.schemes.block import Scheme
 from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit
 
@@ -28,18 +29,35 @@ class GateBackend(Protocol):
 def run_gates(
     backend: GateBackend, compiled: Compiled, scheme: Scheme, *, shots: int, seed: int
 ) -> Iterator[Array]:
-    dynamic = DynamicCircuit.of(as_one_circuit(compiled), scheme)
-    circuit = dynamic.to_qiskit(portable=False, tidy=False)  # noise acts on what is counted
-    batches = backend.run_circuit(circuit, shots=shots, seed=seed, is_routed=is_routed(compiled))
+    dynamic, circuit = _gates(compiled, scheme)
+    batches = backend.run_circuit(circuit, shots=shots, seed=seed, is_routed=_is_routed(compiled))
     return map(dynamic.decode, batches)
 
 
-def is_routed(compiled: Compiled) -> bool:
+def noise_of(backend: Any) -> Noise | None:
+    """The backend's noise model, if it has one that can count faults."""
+    noise = getattr(backend, "noise", None)
+    return noise if isinstance(noise, Noise) else None
+
+
+def noise_metrics(noise: Noise | None, compiled: Compiled, scheme: Scheme) -> dict[str, float]:
+    """The program's expected `faults` under a model, and whatever else that can tell."""
+    if noise is None:
+        return {}
+    return noise.metrics(_gates(compiled, scheme)[1], is_routed=_is_routed(compiled))
+
+
+def _gates(compiled: Compiled, scheme: Scheme) -> tuple[DynamicCircuit, Any]:
+    dynamic = DynamicCircuit.of(_as_one_circuit(compiled), scheme)
+    return dynamic, dynamic.to_qiskit(portable=False, tidy=False)  # noise acts on what is counted
+
+
+def _is_routed(compiled: Compiled) -> bool:
     """Whether the program is on a device's own qubits already."""
     return bool(getattr(compiled.program, "candidates", ()))
 
 
-def as_one_circuit(compiled: Compiled) -> Compiled:
+def _as_one_circuit(compiled: Compiled) -> Compiled:
     """The program, or for an adaptive one the static program of the same rotations."""
     if not isinstance(compiled.program, AdaptiveProgram):
         return compiled

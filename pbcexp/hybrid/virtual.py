@@ -1,9 +1,12 @@
 """Choose which k magic qubits become virtual."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from pbcexp.backends.exact.backend import Exact
+from pbcexp.backends.gates import noise_metrics, noise_of
 from pbcexp.base.gf2 import Basis
 from pbcexp.base.pauli import Pauli
 from pbcexp.base.seeds import derive
@@ -15,9 +18,12 @@ from pbcexp.pipeline.metrics import resource_counts
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.rotations.form import Assignment, RotationForm, is_t_rotation
 
+CHOICES = "first", "fewest_cx", "fewest_faults", "most_faults"
 TYPICAL_TERMS = 8
 SHORTLIST = 8
 MOST_CANDIDATES = 200
+
+Cost = Callable[[Compiled], float]
 
 
 def typical_programs(
@@ -29,14 +35,38 @@ def typical_programs(
     return [programs[term] for term in drawn.elements()]
 
 
-def fewest_cx(pipeline: Pipeline, form: RotationForm, k: int, mixture: Mixture) -> list[int]:
-    """Add, one at a time, the qubit whose loss saves most CX. Never worse than the first k."""
-    pipeline = replace(pipeline, count_shots=min(pipeline.count_shots, 4))
+def choose_virtual(
+    choice: str, pipeline: Pipeline, form: RotationForm, k: int, mixture: Mixture
+) -> list[int]:
+    """By one of `CHOICES`. `most_faults` is the worst choice, to show how much choosing matters."""
+    if choice == "first":
+        return list(range(k))
+    noise, sign = noise_of(pipeline.backend), -1 if choice == "most_faults" else 1
+    # Counting CX gates needs no routing.
+    backend = pipeline.backend if noise is None else Exact()
+    pipeline = replace(pipeline, backend=backend, count_shots=min(pipeline.count_shots, 4))
+
+    def cx(compiled: Compiled) -> float:
+        return sign * resource_counts(pipeline, compiled)["cx"]
+
+    def faults(compiled: Compiled) -> float:
+        return sign * noise_metrics(noise, compiled, pipeline.scheme)["faults"]
+
+    return _cheapest(pipeline, form, k, mixture, cx, cx if choice == "fewest_cx" else faults)
+
+
+def _cheapest(
+    pipeline: Pipeline, form: RotationForm, k: int, mixture: Mixture, rough: Cost, cost: Cost
+) -> list[int]:
+    """Add, one at a time, the qubit whose loss saves most. Never worse than the first k.
+
+    `rough` draws up a shortlist, on programs that are not optimised.
+    """
     quick = replace(pipeline, optimize=Optimize(level="none"))
 
-    def cost(judge: Pipeline, virtual: list[int]) -> float:
+    def program(judge: Pipeline, virtual: list[int]) -> Compiled:
         plus = tuple(Pauli(1 << qubit, 0) for qubit in range(len(virtual)))
-        return resource_counts(judge, judge.compile(inject(form, virtual, plus)))["cx"]
+        return judge.compile(inject(form, virtual, plus))
 
     # With entangled terms, a later gadget's outcome may be quantum and steer a Clifford, which
     # only the adaptive compiler takes. Coins, and gadgets with none but virtual ones before, don't.
@@ -49,14 +79,13 @@ def fewest_cx(pipeline: Pipeline, form: RotationForm, k: int, mixture: Mixture) 
         options = [
             [*chosen, q] for q in (next_in_line, *others[:: 1 + len(others) // MOST_CANDIDATES])
         ]
-        options.sort(key=lambda virtual: cost(quick, virtual))
-        chosen = min(options[:SHORTLIST], key=lambda virtual: cost(pipeline, virtual))
+        options.sort(key=lambda virtual: rough(program(quick, virtual)))
+        chosen = min(options[:SHORTLIST], key=lambda virtual: cost(program(pipeline, virtual)))
 
-    def mean_cx(virtual: list[int]) -> float:
-        programs = typical_programs(pipeline, form, virtual, mixture)
-        return sum(resource_counts(pipeline, program)["cx"] for program in programs)
+    def total_cost(virtual: list[int]) -> float:
+        return sum(map(cost, typical_programs(pipeline, form, virtual, mixture)))
 
-    return min(list(range(k)), sorted(chosen), key=mean_cx)
+    return min(list(range(k)), sorted(chosen), key=total_cost)
 
 
 def _coins(form: RotationForm) -> set[int]:

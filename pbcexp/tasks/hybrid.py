@@ -5,6 +5,7 @@ import math
 from dataclasses import asdict, dataclass, field, replace
 
 from pbcexp.backends.dummy import Dummy
+from pbcexp.backends.gates import noise_of
 from pbcexp.base import limits
 from pbcexp.base.errors import require, require_choice, require_integer
 from pbcexp.circuits.circuit import Circuit
@@ -15,7 +16,7 @@ from pbcexp.hybrid.mixtures.naive import Naive
 from pbcexp.hybrid.mixtures.optimal import Optimal
 from pbcexp.hybrid.plans.planning import make_plan
 from pbcexp.hybrid.plans.samplers import Runner
-from pbcexp.hybrid.virtual import fewest_cx, typical_programs
+from pbcexp.hybrid.virtual import CHOICES, choose_virtual, typical_programs
 from pbcexp.observables.question import about_parities
 from pbcexp.pipeline.metrics import Metrics, compiler_fields, counts_if_small, input_metrics, timed
 from pbcexp.pipeline.pipeline import Pipeline
@@ -42,7 +43,7 @@ class Hybrid:
     count_up_to_t: int | None = 100
 
     def __post_init__(self) -> None:
-        require_choice("task.virtual", self.virtual, ("first", "fewest_cx"))
+        require_choice("task.virtual", self.virtual, CHOICES)
         require_integer("task.shards", self.shards, least=1)
         require(
             self.shard is None or 0 <= self.shard < self.shards,
@@ -58,6 +59,11 @@ class Hybrid:
         require(
             not isinstance(pipeline.backend, Dummy),
             "task=hybrid needs real outcomes, and backend=dummy tosses coins. Use backend=exact.",
+        )
+        require(
+            noise_of(pipeline.backend) or not self.virtual.endswith("_faults"),
+            f"task.virtual={self.virtual} counts the faults of a noise model. Add noise=device "
+            "or noise=depolarizing.",
         )
         require(
             not (
@@ -79,8 +85,7 @@ class Hybrid:
             k = _usable_k(pipeline.k, circuit, form)
             samples = self._samples(pipeline, k)
             mixture = pipeline.decomposition.mixture(k)
-            first = self.virtual == "first"
-            virtual = list(range(k)) if first else fewest_cx(pipeline, form, k, mixture)
+            virtual = choose_virtual(self.virtual, pipeline, form, k, mixture)
             programs = typical_programs(pipeline, form, virtual, mixture)
         fields = {**compiler_fields(programs[0]), "virtual_qubits": virtual}
         with timed(times, "run_seconds"), pipeline.bar(samples, "samples") as bar:
@@ -118,6 +123,8 @@ class Hybrid:
             "With max_qubits, or angles other than multiples of pi/4, the shots are planned in "
             "advance for one job. Drop task.early_stop, task.shards and decomposition=naive.",
         )
+        if self.virtual != "first":
+            log.warning(f"task.virtual={self.virtual} is not used: a plan picks its own states.")
         with timed(times, "compile_seconds"):
             question = about_parities(form, self._wanted(form))
             planned = make_plan(pipeline, question)
