@@ -8,6 +8,7 @@ from typing import Any, Protocol, runtime_checkable
 
 from pbcexp.base.errors import PbcError
 from pbcexp.base.jit import Array
+from pbcexp.base.seeds import derive
 from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.compiled import Compiled
 from pbcexp.compilers.static.compiler import NotStatic, compile_static
@@ -30,8 +31,8 @@ def run_gates(
     backend: GateBackend, compiled: Compiled, scheme: Scheme, *, shots: int, seed: int
 ) -> Iterator[Array]:
     dynamic, circuit = _gates(compiled, scheme)
-    batches = backend.run_circuit(circuit, shots=shots, seed=seed, is_routed=_is_routed(compiled))
-    return map(dynamic.decode, batches)
+    batches = backend.run_circuit(circuit, shots=shots, seed=seed, is_routed=dynamic.is_routed)
+    return (dynamic.decode(rows, derive(seed, "coins", at)) for at, rows in enumerate(batches))
 
 
 def noise_of(backend: Any) -> Noise | None:
@@ -44,17 +45,13 @@ def noise_metrics(noise: Noise | None, compiled: Compiled, scheme: Scheme) -> di
     """The program's expected `faults` under a model, and whatever else that can tell."""
     if noise is None:
         return {}
-    return noise.metrics(_gates(compiled, scheme)[1], is_routed=_is_routed(compiled))
+    dynamic, circuit = _gates(compiled, scheme)
+    return noise.metrics(circuit, is_routed=dynamic.is_routed)
 
 
 def _gates(compiled: Compiled, scheme: Scheme) -> tuple[DynamicCircuit, Any]:
     dynamic = DynamicCircuit.of(_as_one_circuit(compiled), scheme)
     return dynamic, dynamic.to_qiskit(portable=False, tidy=False)  # noise acts on what is counted
-
-
-def _is_routed(compiled: Compiled) -> bool:
-    """Whether the program is on a device's own qubits already."""
-    return bool(getattr(compiled.program, "candidates", ()))
 
 
 def _as_one_circuit(compiled: Compiled) -> Compiled:

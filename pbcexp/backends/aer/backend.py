@@ -51,11 +51,11 @@ class Aer:
         self, circuit: Any, *, shots: int, seed: int, is_routed: bool = False
     ) -> Iterator[Array]:
         """All the classical bits of any Qiskit circuit, in batches."""
-        from pbcexp.backends.aer.channels import for_aer
-
         # Even without noise, a routed circuit must shed its idle qubits and its device's names.
         noise = Depolarizing(scale=0) if is_routed and self.noise is None else self.noise
         if isinstance(noise, Noise):
+            from pbcexp.backends.aer.channels import for_aer
+
             noisy = noise.noisy(circuit, is_routed=is_routed)
             circuit, model = for_aer(noisy, twirl=getattr(noise, "twirl", False))
         else:
