@@ -48,3 +48,12 @@ def check_probabilities(name: str, probabilities: tuple[float, ...], *, exclusiv
         raise PbcError(
             f"The probabilities of {name} sum to {total:.12g}. Keep the sum to 1 or less."
         )
+
+
+def refuse_noise(noise: tuple[Channel, ...], user: str) -> None:
+    if noise:
+        raise PbcError(
+            f"{user} cannot carry the circuit's noise ({noise[0].name}). Take the noise out, or "
+            "simulate it with task=sample, task=detect or pbcexp.compile, on the exact backend "
+            "and with compiler=auto."
+        )

@@ -8,10 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from pbcexp.base import limits
-from pbcexp.base.errors import PbcError
 from pbcexp.base.jit import Array
 from pbcexp.circuits import gate_kernels as op
-from pbcexp.circuits.channel import Channel, Parities
+from pbcexp.circuits.channel import Channel, Parities, refuse_noise
 
 Gate = tuple[int, int, int]
 """An operation's code, a and b."""
@@ -61,11 +60,7 @@ class Circuit:
     observables: Parities = ()
 
     def require_noiseless(self, user: str = "This task or function") -> None:
-        if self.noise:
-            raise PbcError(
-                f"{user} cannot carry the circuit's noise ({self.noise[0].name}). Take the noise "
-                "out, or simulate it with task=sample, task=detect or pbcexp.compile."
-            )
+        refuse_noise(self.noise, user)
 
     def count(self, *codes: int) -> int:
         return sum(int(np.count_nonzero(self.ops[:, 0] == code)) for code in codes)

@@ -10,6 +10,7 @@ import numpy as np
 from pbcexp.backends.backend import BATCH_BYTES, Shots, batches
 from pbcexp.backends.exact.adaptive.runner import AdaptiveRunner
 from pbcexp.backends.exact.narrow.simulator import NarrowSimulator
+from pbcexp.backends.exact.noisy.simulator import NoisySimulator
 from pbcexp.backends.exact.static.distribution import Distribution, plan
 from pbcexp.base import limits
 from pbcexp.base.errors import require
@@ -18,12 +19,13 @@ from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.compiled import Compiled
 from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.compilers.narrow.schedule import narrow_width
+from pbcexp.compilers.noisy.program import NoisyProgram
 from pbcexp.rotations.form import RotationForm
 from pbcexp.schemes.block import Scheme
 
 log = logging.getLogger(__name__)
 
-Simulator = Distribution | AdaptiveRunner | NarrowSimulator
+Simulator = Distribution | AdaptiveRunner | NarrowSimulator | NoisySimulator
 
 # Numbers of qubits in a simulated state.
 _SMALL, _SLOW, _FAR_FEWER, _WORTH_MERGING = 22, 21, 8, 6
@@ -50,6 +52,8 @@ class Exact:
 
     def own_simulator(self, compiled: Compiled) -> Simulator:
         program, form, most_gib = compiled.program, compiled.form, self.max_memory_gib
+        if isinstance(program, NoisyProgram):
+            return NoisySimulator(program.for_record, program.channels, most_gib=most_gib)
         if isinstance(program, NarrowProgram):
             merged = compiled.narrowed if program.width > _WORTH_MERGING else None
             if merged and merged.width < program.width:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from pbcexp.base.jit import Array
 from pbcexp.base.packed_kernels import pack, words_for
 from pbcexp.compilers.narrow import graph_kernels as kernels
 from pbcexp.compilers.narrow.events import SignedEvents
-from pbcexp.compilers.narrow.frame_kernels import DORMANT, Frame
+from pbcexp.compilers.narrow.frame_kernels import DORMANT, N_BITS, Frame
 from pbcexp.compilers.narrow.order_kernels import (
     GOALS,
     MEASUREMENTS,
@@ -19,6 +20,9 @@ from pbcexp.compilers.narrow.order_kernels import (
     Graph,
     run_schedule,
 )
+
+Links = list[tuple[int, int]]
+"""Pairs of a rotation and a measurement that must come before it."""
 
 
 @dataclass(frozen=True)
@@ -28,11 +32,14 @@ class Group:
     n_rotations: int
     table: Array
     graph: Graph
+    inputs: Array
+    """The rows of the rotations that given bits invert. The record starts with a bit for each."""
 
     def run(self, biases: Array, loyalty: float) -> Frame:
         """One greedy schedule. An event with a low bias is preferred."""
         n_events, n_rows, words = len(self.events), len(self.table), self.table.shape[1] // 2
-        most_operations, bit_words = n_events + self.n_rotations, words_for(n_events + 1)
+        most_operations, n_inputs = n_events + self.n_rotations, len(self.inputs)
+        bit_words = words_for(n_inputs + n_events + 1)
         frame = Frame(
             table=self.table.copy(),
             signs=np.zeros((n_rows, bit_words), np.int64),
@@ -46,6 +53,9 @@ class Group:
             out_signs=np.zeros((most_operations, bit_words), np.int64),
         )
         frame.sets[DORMANT] = -1
+        if n_inputs:
+            bits = np.arange(1, 1 + n_inputs)
+            frame.signs[self.inputs, bits >> 6], frame.counters[N_BITS] = 1 << (bits & 63), n_inputs
         changing = {
             name: getattr(self.graph, name).copy() for name in ("sets", "clashes", "blocks")
         }
@@ -60,8 +70,11 @@ def independent_groups(events: SignedEvents, n_qubits: int) -> Iterator[Group]:
     table = pack(events.axes, words_for(n_qubits))
     roots, labels = np.arange(max(1, n_qubits)), np.zeros(len(table), np.int64)
     kernels.label_groups(table, roots, labels)
-    links = [(e, other) for e, parity in events.inverted_by.items() for other in ones(parity >> 1)]
-    if links:
+    waits, has_input = {}, np.zeros(len(table), np.bool_)
+    if events.given:
+        waits, has_input[list(events.given.signs)] = events.given.waits(), True
+    needs = chain(events.inverted_by.items(), waits.items())
+    if links := [(event, other) for event, parity in needs for other in ones(parity >> 1)]:
         roots, labels = _joined(roots, labels, links)
     is_rotation = np.array(events.turns) != 0
     # Groups with no rotation have no width, so several can go together, which saves calls.
@@ -78,11 +91,13 @@ def independent_groups(events: SignedEvents, n_qubits: int) -> Iterator[Group]:
         _check_size(len(rows), n)
         own = np.zeros((len(rows) + 2 * n + 1, 2 * words_for(n) + 1), np.int64)
         kernels.restrict(table, rows, place_of, own)
-        graph = _graph(own, n, is_rotation[rows], _local_links(events, rows))
-        yield Group(rows, int(np.count_nonzero(is_rotation[rows])), own, graph)
+        steering, waiting = _local_links(events.inverted_by, rows), _local_links(waits, rows)
+        graph = _graph(own, n, is_rotation[rows], steering, waiting)
+        n_rotations = int(np.count_nonzero(is_rotation[rows]))
+        yield Group(rows, n_rotations, own, graph, has_input[rows].nonzero()[0])
 
 
-def _joined(roots: Array, labels: Array, links: list[tuple[int, int]]) -> tuple[Array, Array]:
+def _joined(roots: Array, labels: Array, links: Links) -> tuple[Array, Array]:
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
@@ -99,23 +114,24 @@ def _check_size(n_events: int, n_qubits: int) -> None:
     )
 
 
-def _local_links(events: SignedEvents, rows: Array) -> list[tuple[int, int]]:
-    if not events.inverted_by:
+def _local_links(needs: dict[int, int], rows: Array) -> Links:
+    if not needs:
         return []
     local = {event: at for at, event in enumerate(rows.tolist())}
     return [
         (at, local[other])
         for event, at in local.items()
-        for other in ones(events.inverted_by.get(event, 0) >> 1)
+        for other in ones(needs.get(event, 0) >> 1)
     ]
 
 
-def _graph(table: Array, n: int, is_rotation: Array, links: list[tuple[int, int]]) -> Graph:
+def _graph(table: Array, n: int, is_rotation: Array, links: Links, waits: Links) -> Graph:
     n_events, words = len(is_rotation), words_for(len(is_rotation))
     before, after, ancestors = (np.zeros((n_events, words), np.int64) for _ in range(3))
     steered = np.zeros((n_events * bool(links), words), np.int64)
-    for rotation, measurement in links:
+    for rotation, measurement in links + waits:
         before.view(np.uint8)[rotation, measurement >> 3] |= 1 << (measurement & 7)
+    for rotation, measurement in links:
         steered.view(np.uint8)[measurement, rotation >> 3] |= 1 << (rotation & 7)
     members = np.zeros((4, 64 * words), np.bool_)
     members[REMAINING, :n_events] = True

@@ -47,7 +47,7 @@ def read_narrow(document: dict[str, Any], registers: tuple[int, ...]) -> NarrowP
         if kind == "toss":
             operation, fits = Toss(), not values
         elif kind == "prepare":
-            operation = Prepare(whole(values[0], width), _turns(values[1]))
+            operation = Prepare(whole(values[0], width), stored_turns(values[1]))
             fits = not alive >> operation.qubit & 1
             alive |= 1 << operation.qubit
         else:
@@ -58,7 +58,7 @@ def read_narrow(document: dict[str, Any], registers: tuple[int, ...]) -> NarrowP
                 fits &= bool(axis.anticommutes(operation.partner))
                 alive &= ~(1 << operation.qubit)
             else:
-                operation = Rotate(axis, _turns(values[1]), parity(values[2]))
+                operation = Rotate(axis, stored_turns(values[1]), parity(values[2]))
                 fits &= kind == "rotate"
         if not fits:
             raise BrokenProgram(f"operation {len(operations)} does not fit those before it")
@@ -73,7 +73,7 @@ def read_narrow(document: dict[str, Any], registers: tuple[int, ...]) -> NarrowP
     return program
 
 
-def _turns(value: object) -> float:
+def stored_turns(value: object) -> float:
     if not isinstance(value, int | float) or not math.isfinite(value) or abs(value) > 1e6:
         raise BrokenProgram(f"{value!r:.30} is not a number of turns")
     return value

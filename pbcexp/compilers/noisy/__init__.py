@@ -1,0 +1,1 @@
+"""Programs that carry noise, detectors and observables, for the simulator."""
