@@ -15,7 +15,7 @@ from pbcexp.api.results import measured_bits
 from pbcexp.backends.backend import Shots
 from pbcexp.backends.exact.backend import Exact, Simulator, draw
 from pbcexp.base import limits
-from pbcexp.base.bitstrings import tally, to_counts, to_key, to_rows
+from pbcexp.base.bitstrings import to_counts, to_key
 from pbcexp.base.errors import choose, require, require_integer
 from pbcexp.base.files import to_json, write_atomically
 from pbcexp.base.jit import Array
@@ -40,6 +40,7 @@ def compile(
     angle_tolerance: float | None = None,
     u_phase: str | None = None,
     core: str = "packed",
+    max_qubits: int | None = None,
     max_weight: int | None = None,
     effort: int = 1,
     gadgets: bool = False,
@@ -73,6 +74,8 @@ class Program:
         """Register name -> scheme, for each circuit handed out, the latest last."""
 
     def __repr__(self) -> str:
+        if self.compiler == "direct":
+            return f"<direct PBC program of {self.t} rotations on {self.width} qubits>"
         if self.compiler == "narrow":
             return f"<narrow PBC program on {self.t} magic qubits, {self.width} at once>"
         return f"<{self.compiler} PBC program on {self.t} magic qubits>"
@@ -84,7 +87,7 @@ class Program:
 
     @property
     def compiler(self) -> str:
-        """The compiler that was used: "static", "adaptive" or "narrow"."""
+        """The compiler that was used: "static", "adaptive", "narrow" or "direct"."""
         return self._compiled.compiler
 
     @cached_property
@@ -141,12 +144,16 @@ class Program:
         self._exported[dynamic.register] = chosen
         return dynamic.to_qiskit(portable=not xor)
 
-    def decode(self, result: Any, scheme: str | Scheme | None = None) -> dict[str, int]:
+    def decode(
+        self, result: Any, scheme: str | Scheme | None = None, *, seed: int = 0
+    ) -> dict[str, int]:
         """Turn the result of running `to_qiskit()` into the input circuit's counts.
 
         A result names its scheme. Bare counts do not: they are read as those of `scheme`, which
-        defaults to the one last given to `to_qiskit`, or else to "ancilla".
+        defaults to the one last given to `to_qiskit`, or else to "ancilla". `seed` tosses the
+        coins of a direct program.
         """
+        require_integer("seed", seed, least=0)
         measured = measured_bits(result)
         known = {register_name(option): option for option in SCHEMES.values()} | self._exported
         latest = next(reversed(self._exported.values()), "ancilla")
@@ -157,8 +164,7 @@ class Program:
             f"The result has {measured.n_bits} bits, and this program's circuit has "
             f"{dynamic.n_bits}. Check the program, and give decode the scheme that was run.",
         )
-        rows = dynamic.decode(to_rows(list(measured.counts), dynamic.n_bits))
-        totals = sorted(tally(rows, np.array(list(measured.counts.values()), float)).items())
+        totals = sorted(dynamic.decode_counts(measured.counts, seed).items())
         return {
             to_key(outcome, self._compiled.program.registers): round(n) for outcome, n in totals
         }

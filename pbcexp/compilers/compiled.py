@@ -5,6 +5,9 @@ from functools import cached_property
 
 from pbcexp.base.errors import PbcError, require, require_choice, require_integer
 from pbcexp.compilers.adaptive.program import AdaptiveProgram
+from pbcexp.compilers.direct.compiler import compile_direct
+from pbcexp.compilers.direct.lowering import as_narrow
+from pbcexp.compilers.direct.program import DirectProgram
 from pbcexp.compilers.narrow.compiler import compile_narrow
 from pbcexp.compilers.narrow.events import NotNarrow
 from pbcexp.compilers.narrow.program import NarrowProgram
@@ -20,13 +23,14 @@ from pbcexp.rotations.form import RotationForm
 
 OTHER_ANGLES = "the circuit has other angles"
 _NAMES = {StaticProgram: "static", AdaptiveProgram: "adaptive", NarrowProgram: "narrow"}
+_NAMES[DirectProgram] = "direct"
 
 
 @dataclass(frozen=True)
 class Compiled:
     """A compiled circuit. Its measurements are lightened only when gates are asked for."""
 
-    program: StaticProgram | AdaptiveProgram | NarrowProgram
+    program: StaticProgram | AdaptiveProgram | NarrowProgram | DirectProgram
     optimize: Optimize
     seed: int = 0
     reason: str = "as asked"
@@ -47,7 +51,15 @@ class Compiled:
     @property
     def width(self) -> int:
         """The most magic qubits alive at once in a fixed circuit."""
-        return (self.program if isinstance(self.program, NarrowProgram) else self.final).width
+        program = self.program
+        return (program if isinstance(program, NarrowProgram | DirectProgram) else self.final).width
+
+    @cached_property
+    def simulated(self) -> "Compiled":
+        """Itself, or for a direct program one that a simulator takes, made from its gates."""
+        if not isinstance(self.program, DirectProgram):
+            return self
+        return Compiled(as_narrow(self.program, self.seed), self.optimize, self.seed, self.reason)
 
     @cached_property
     def final(self) -> StaticProgram:
@@ -84,7 +96,7 @@ class Compiler:
 
     def passes(self, optimize: Optimize, max_weight: int | None) -> Optimize:
         """The passes to run first: those asked for, less any whose result this cannot take."""
-        if self.name in ("static", "narrow"):
+        if self.name in ("static", "narrow", "direct"):
             return optimize.without_gadgets(f"compiler={self.name}")
         return optimize if max_weight is None else optimize.without_gadgets("max_weight")
 
@@ -96,6 +108,8 @@ class Compiler:
         seed: int = 0,
         core: Core = PACKED,
         max_weight: int | None = None,
+        max_qubits: int | None = None,
+        plain: bool = False,
     ) -> Compiled:
         if max_weight is not None:
             require_integer("max_weight", max_weight, least=2)
@@ -103,6 +117,12 @@ class Compiler:
                 self.name in ("auto", "narrow"),
                 f"compiler={self.name} cannot keep to max_weight. Use compiler=narrow.",
             )
+        if self.name == "direct":
+            effort = optimize.effort * optimize.lean
+            program = compile_direct(
+                form, max_qubits=max_qubits, plain=plain, effort=effort, seed=seed
+            )
+            return Compiled(program, optimize, seed)
         if self.name == "narrow":
             return _narrow(form, optimize, seed, "as asked", max_weight)
         if self.name == "auto" and (form.has_angles or max_weight):

@@ -11,6 +11,8 @@ from pbcexp.base.gf2 import Basis, mask_of, ones
 from pbcexp.circuits.gate_kernels import ALWAYS, AND, ONE, XOR
 from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.compiled import Compiled
+from pbcexp.compilers.direct.program import DirectProgram
+from pbcexp.compilers.direct.storage import direct_fields, read_direct
 from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.compilers.narrow.storage import narrow_fields, read_narrow
 from pbcexp.compilers.program import Parity, StaticProgram
@@ -19,21 +21,24 @@ from pbcexp.compilers.stored_values import signed_pauli, whole
 from pbcexp.passes.optimize import Optimize
 from pbcexp.rotations import form as forms
 
-FORMAT = 2
-"""A program that needs nothing of format 2 is written in format 1, which every release reads."""
+FORMAT = 3
+"""A program is written in the oldest format that holds it, which the most releases read."""
 _OPERATIONS = {"xor": XOR, "and": AND}
 
 
 def to_document(compiled: Compiled, *, error_bound: float) -> dict[str, Any]:
     program, optimize = compiled.program, compiled.optimize
-    if isinstance(program, NarrowProgram):
+    version = 2 if isinstance(program, NarrowProgram) or optimize.level == "max" else 1
+    if isinstance(program, DirectProgram):
+        version, fields = 3, direct_fields(program)
+    elif isinstance(program, NarrowProgram):
         fields = {"max_weight": compiled.max_weight} | narrow_fields(program)
     elif isinstance(program, AdaptiveProgram):
         fields = _form_fields(program.form)
     else:
         fields = _fields(compiled)
     return {
-        "format": FORMAT if isinstance(program, NarrowProgram) or optimize.level == "max" else 1,
+        "format": version,
         "compiler": compiled.compiler,
         "optimize": {name: getattr(optimize, name) for name in ("level", "effort", "spare_qubits")},
         "seed": compiled.seed,
@@ -50,6 +55,7 @@ def read_program(path: Path) -> tuple[Compiled, float]:
         registers = tuple(whole(size, limits.BITS.most + 1) for size in document["registers"])
         limits.BITS.check(sum(registers))
         readers: Any = {"static": _static, "adaptive": _adaptive, "narrow": read_narrow}
+        readers["direct"] = read_direct
         program = readers[document["compiler"]](document, registers)
         if (cap := document.get("max_weight")) is not None:
             whole(cap, 1 << 62, least=2)

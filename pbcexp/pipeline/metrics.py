@@ -15,12 +15,14 @@ from pbcexp.circuits.circuit import Circuit
 from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.adaptive.steps import AdaptiveSteps
 from pbcexp.compilers.compiled import Compiled
+from pbcexp.compilers.direct.program import DirectProgram
 from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.compilers.narrow.schedule import narrow_width
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.schemes.block import Scheme
 from pbcexp.schemes.device.counts import count_steps
 from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit
+from pbcexp.schemes.direct.counts import count_direct
 from pbcexp.schemes.narrow.counts import count_narrow
 
 log = logging.getLogger(__name__)
@@ -54,6 +56,8 @@ def resource_counts(pipeline: Pipeline, compiled: Compiled, *, instance: int = 0
 def counted(compiled: Compiled, scheme: Scheme, *, shots: int, seed: int, tosses: bool) -> Metrics:
     """With `tosses`, an adaptive program's outcomes are coins and not simulated."""
     program, options = compiled.program, (scheme, compiled.optimize)
+    if isinstance(program, DirectProgram):
+        return count_direct(program)
     if isinstance(program, NarrowProgram):
         return {**count_narrow(compiled, scheme)}
     if not isinstance(program, AdaptiveProgram):
@@ -80,7 +84,7 @@ def counts_if_small(pipeline: Pipeline, programs: Sequence[Compiled], most_t: in
     """Counts as a by-product of a task whose backend may have no use for gates."""
     if programs[0].program.t > most_t:
         log.warning(f"Gates are not counted above task.count_up_to_t={most_t}; use task=resources.")
-        return {"width": programs[0].width} if programs[0].compiler == "narrow" else {}
+        return {"width": programs[0].width} if programs[0].compiler in ("narrow", "direct") else {}
     return summarised([resource_counts(pipeline, compiled) for compiled in programs])
 
 

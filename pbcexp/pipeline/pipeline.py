@@ -1,5 +1,6 @@
 """One choice for each stage, and the numbers that the tasks share."""
 
+import logging
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -26,6 +27,8 @@ from pbcexp.rotations.from_circuit import rotation_form
 from pbcexp.schemes.ancilla import Ancilla
 from pbcexp.schemes.block import Scheme
 
+log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Pipeline:
@@ -51,6 +54,8 @@ class Pipeline:
     max_terms: int | None = None
     device: Any = None
     """A Qiskit backend or target, or the name of a fake backend."""
+    plain: bool = False
+    """Whether a direct program must do without measurements midway, and without conditions."""
     format: str | None = None
     progress: bool = False
 
@@ -74,12 +79,23 @@ class Pipeline:
         # One core serves all of a job's programs, so that `auto` can weigh their total cost.
         object.__setattr__(self, "core", named_core(self.core))
 
-    def circuit(self, instance: int = 0, *, measure_all: bool = True) -> Circuit:
+    def circuit(
+        self, instance: int = 0, *, measure_all: bool = True, noisy: bool = False
+    ) -> Circuit:
+        """A circuit with noise of its own is refused, unless the caller says that it is `noisy`."""
         seed = derive(self.seed, "circuit", instance) % 2**32
-        return read(self.source.build(seed), self.lowering, measure_all=measure_all)
+        return read(self.source.build(seed), self.lowering, measure_all=measure_all, noisy=noisy)
 
     def program(self, circuit: Circuit) -> Compiled:
         """The one way from a circuit to its program, for the tasks and for `pbcexp.compile`."""
+        if self.max_qubits is not None and self.compiler.name == "auto":
+            direct = replace(self, compiler=Compiler(name="direct")).program(circuit)
+            return replace(direct, reason="max_qubits is set")
+        if self.max_qubits is not None and self.compiler.name != "direct":
+            log.warning(
+                f"compiler={self.compiler.name} has no use for max_qubits={self.max_qubits}. "
+                "compiler=direct keeps to it."
+            )
 
         def compile_one(part: Circuit, compiler: Compiler) -> Compiled:
             own = self if compiler == self.compiler else replace(self, compiler=compiler)
@@ -98,7 +114,13 @@ class Pipeline:
     def compile(self, form: RotationForm) -> Compiled:
         core, seed = named_core(self.core, form.size), derive(self.seed, "compile")
         return self.compiler.compile(
-            form, self.optimize, seed=seed, core=core, max_weight=self.max_weight
+            form,
+            self.optimize,
+            seed=seed,
+            core=core,
+            max_weight=self.max_weight,
+            max_qubits=self.max_qubits,
+            plain=self.plain,
         )
 
     def bar(self, total: int, unit: str) -> Any:

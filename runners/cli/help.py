@@ -36,7 +36,8 @@ options, the default first:
   circuit        hidden_shift (.n .n_ccz .shift), random_grid (.n_cycles .t .rows .cols),
                  file (.path: OpenQASM 2 or 3, QPY, Stim, .qc, .real, Quipper or NWQEC;
                  - reads stdin)
-  compiler       auto, static, adaptive (as in the paper), narrow (fewest qubits, any angle)
+  compiler       auto, static, adaptive (as in the paper), narrow (fewest qubits, any angle),
+                 direct (a plain circuit with few faults, any angle)
   core           auto, galois, packed: the GF(2) linear algebra; all give the same program
   optimize       weight, none (as in the paper), full (merges T), max (searches for fewer)
   scheme         ancilla, cascade, ghz, clifford
@@ -44,7 +45,7 @@ options, the default first:
   decomposition  optimal, tensor (as in the paper), naive
   noise          none, depolarizing, device
   tracking       mlflow (.uri), none
-  method         paper, lean, narrow, shallow: a compiler, a level and a scheme at once
+  method         paper, lean, narrow, direct, shallow: a compiler, a level and a scheme at once
   cluster        slurm, local (submitit, here), ray_local; or hydra/launcher=joblib, ray
   experiment     hidden_shift_counts, hidden_shift_large, hidden_shift_hybrid, random_counts,
                  random_large, random_hybrid, boundary, sample_counts, robustness, t_counts,
