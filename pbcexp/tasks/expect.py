@@ -3,7 +3,7 @@
 import logging
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pbcexp.backends.dummy import Dummy
 from pbcexp.backends.exact.backend import Exact
@@ -15,8 +15,9 @@ from pbcexp.hybrid.fields import plan_metrics
 from pbcexp.hybrid.plans.plan import Value
 from pbcexp.hybrid.plans.planning import make_plan
 from pbcexp.observables import text
-from pbcexp.observables.exact import exact_values
+from pbcexp.observables.exact import term_means
 from pbcexp.observables.observable import read_observables
+from pbcexp.observables.propagation.means import Mean, Rung, has_settled, ladder, weighted_sum
 from pbcexp.observables.question import Question, about_observables
 from pbcexp.pipeline.metrics import Metrics, input_metrics, timed
 from pbcexp.pipeline.pipeline import Pipeline
@@ -27,7 +28,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True, kw_only=True)
 class Expect:
-    """The mean of `observable`: exact on the exact backend, unless `max_qubits` is set."""
+    """The mean of `observable`: exact on the exact backend, unless a limit is set."""
 
     sampled: bool = False
     """Estimate from shots even so, with `k` virtual states."""
@@ -44,6 +45,15 @@ class Expect:
             not isinstance(pipeline.backend, Dummy),
             "task=expect needs real outcomes, and backend=dummy tosses coins. Use backend=exact.",
         )
+        require(
+            pipeline.max_terms is None or not self._takes_shots(pipeline),
+            "max_terms limits a value that is computed, and this one is estimated from shots. "
+            "Leave it out, or use backend=exact without max_qubits and task.sampled.",
+        )
+
+    def _takes_shots(self, pipeline: Pipeline) -> bool:
+        is_exact = isinstance(pipeline.backend, Exact)
+        return self.sampled or pipeline.max_qubits is not None or not is_exact
 
     def content(self, pipeline: Pipeline) -> bytes:
         """What the result depends on besides the settings and the circuit."""
@@ -56,25 +66,33 @@ class Expect:
             circuit = pipeline.circuit(measure_all=False)
             question = ask(circuit, pipeline.observable)
         metrics = input_metrics(circuit) | {"terms": len(question.terms)}
-        is_exact = isinstance(pipeline.backend, Exact) and pipeline.max_qubits is None
-        work = self._exact if is_exact and not self.sampled else self._estimated
+        work = self._estimated if self._takes_shots(pipeline) else self._computed
         fields = work(pipeline, question, metrics, times)
         if len(fields["values"]) == 1:
             metrics["value"] = fields["values"][0]["value"]
         return Result(metrics | times, fields)
 
-    def _exact(
+    def _computed(
         self, pipeline: Pipeline, question: Question, metrics: Metrics, times: Metrics
     ) -> dict[str, Any]:
         if pipeline.k > 1:
-            log.warning(f"An exact value has no use for k={pipeline.k}. Add task.sampled=true.")
+            log.warning(f"A computed value has no use for k={pipeline.k}. Add task.sampled=true.")
         with timed(times, "run_seconds"):
-            means = exact_terms(pipeline, question)
-        exact = zip(question.names, question.sums(means), strict=True)
-        fields: dict[str, Any] = {"values": [Value(n, v, v, v)._asdict() for n, v in exact]}
+            means = computed_terms(pipeline, question, pipeline.max_terms)
+        found = computed_sums(question, means, pipeline.max_terms)
+        fields: dict[str, Any] = {"values": [Value(*one[:4])._asdict() for one in found]}
+        if pipeline.max_terms:
+            fields["exact"] = all(one.exact for one in found)
+            fields["settled"] = all(one.settled for one in found)
+        if not fields.get("exact", True):
+            fields["convergence"] = [
+                {"observable": one.observable} | rung._asdict()
+                for one in found
+                for rung in one.convergence
+            ]
         if len(question.names) == 1 < len(means):
             rows = zip(question.labels, question.weights[0].values(), means, strict=True)
-            fields["terms"] = [{"term": n, "weight": w, "value": v} for n, w, v in rows]
+            fields["terms"] = [{"term": n, "weight": w, "value": m.value} for n, w, m in rows]
         return fields
 
     def _estimated(
@@ -99,11 +117,49 @@ def ask(circuit: Circuit, observable: Any) -> Question:
     return about_observables(circuit, observables)
 
 
+class Computed(NamedTuple):
+    """A value that took no shots."""
+
+    observable: str
+    value: float
+    low: float
+    high: float
+    exact: bool
+    convergence: tuple[Rung, ...]
+    settled: bool
+
+
 def exact_terms(pipeline: Pipeline, question: Question) -> list[float]:
-    return exact_values(
+    return [mean.value for mean in computed_terms(pipeline, question, None)]
+
+
+def computed_terms(pipeline: Pipeline, question: Question, max_terms: int | None) -> list[Mean]:
+    return term_means(
         question.history,
         question.terms,
+        max_terms=max_terms,
         core=named_core(pipeline.core, len(question.events) * len(question.terms)),
         most_gib=getattr(pipeline.backend, "max_memory_gib", limits.MEMORY_GIB),
         progress=pipeline.progress,
     )
+
+
+def computed_sums(question: Question, means: list[Mean], max_terms: int | None) -> list[Computed]:
+    """Each observable, given its terms. A warning names the first that has not settled."""
+    found = []
+    for name, weights in zip(question.names, question.weights, strict=True):
+        total = weighted_sum((weight, means[term]) for term, weight in weights.items())
+        scale = sum(abs(weight) for term, weight in weights.items() if not means[term].is_exact)
+        limits_on_terms = ladder(max_terms) if scale else []
+        rungs = tuple(Rung(most, total.on_rung(rung)) for rung, most in enumerate(limits_on_terms))
+        settled = not scale or has_settled(total, scale)
+        found.append(Computed(name, *total[:3], not scale, rungs, settled))
+    if unsettled := [one for one in found if not one.settled]:
+        first, others = unsettled[0], len(unsettled) - 1
+        steps = ", ".join(f"{value:.4g} at {most:,}" for most, value in first.convergence)
+        log.warning(
+            f"The value of {first.observable:.40}{f' (and of {others} more)' * (others > 0)} has "
+            f"not settled: it is {steps} terms, and may be far from the truth. Only the bounds "
+            f"{first.low:.4g} and {first.high:.4g} are certain. Raise max_terms."
+        )
+    return found

@@ -10,6 +10,7 @@ from qiskit.quantum_info import Pauli, SparseObservable, SparsePauliOp, Statevec
 
 import pbcexp
 from pbcexp.observables import exact
+from pbcexp.observables.propagation import attempts
 from tests.hybrid.observables import angled_circuit, random_observable, truth
 from tests.oracles import branches, shared
 from tests.random_circuits import dynamic_circuit, unitary_circuit
@@ -94,7 +95,7 @@ def test_a_tiny_angle_is_not_rounded_away():
 
 
 def test_what_is_out_of_reach_is_refused(monkeypatch):
-    monkeypatch.setattr(exact, "MOST_PROPAGATION", 10_000)
+    monkeypatch.setattr(attempts, "MOST_NANOSECONDS", 1e6)
     with pytest.raises(pbcexp.PbcError, match=r"out of reach.*40 qubits"):
         pbcexp.expect(angled_circuit(0, 40, 900), "Z0")
 

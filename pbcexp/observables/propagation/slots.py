@@ -1,0 +1,145 @@
+"""Short keys: of a key's coordinates, only as many as determine the others.
+
+At each step all keys lie in one subspace, whose dimension is often a small part of 2n. Each vector
+of its reduced echelon basis gets a *slot*, a bit of the short key, which holds the coordinate at
+that vector's pivot. A slot is used again once its coordinate has vanished.
+"""
+
+import math
+from collections.abc import Iterator
+from heapq import heappop, heappush
+from itertools import repeat
+from typing import NamedTuple
+
+from pbcexp.base.gf2 import ones
+from pbcexp.observables.propagation.steps import (
+    FIRST_X,
+    IMAGINARY,
+    MERGE,
+    ONE,
+    Matrix,
+    Step,
+    Walk,
+)
+
+PENALTIES_PER_OCTAVE, MOST_PENALTY = 4, 7
+
+
+class Row(NamedTuple):
+    """A `Step` on short keys."""
+
+    new_slot: int
+    filling: int
+    """The new slot is set in the keys for which this holds. No key then has its partner yet."""
+    chosen: int
+    guard: int
+    shift: int
+    signs: int
+    side: int
+    surviving: int
+    penalties: tuple[int, ...]
+    """Three masks, for the binary digits of each slot's penalty."""
+    matrix: Matrix
+    n_slots: int
+    """How many have been in use so far."""
+    is_closing: bool = False
+    """Whether it only forgets a Z, after the row of its step."""
+
+    @property
+    def masks(self) -> tuple[int, ...]:
+        """In the order of `term_kernels`."""
+        return (*self[:8], *self.penalties)  # type: ignore[arg-type]
+
+
+def short_rows(walk: Walk, *, with_penalties: bool) -> Iterator[Row]:
+    """The steps on short keys. The first key has no slots but ONE and IMAGINARY."""
+    slots = _Slots(walk)
+    staying = _log_chances_to_stay(walk) if with_penalties else repeat([])
+    for step, logs in zip(walk.steps, staying, strict=False):
+        yield slots.row(step, logs)
+        if z := step.forgotten:
+            if z in slots.at_pivot:
+                yield slots.row(Step(ONE, ONE, z, 0, MERGE, z, z), logs)._replace(is_closing=True)
+            slots.vectors = {slot: vector & ~z for slot, vector in slots.vectors.items()}
+
+
+class _Slots:
+    def __init__(self, walk: Walk) -> None:
+        self._n = walk.n_qubits
+        self._xs = (1 << walk.n_qubits) - 1 << FIRST_X
+        self._first_bit = FIRST_X + 2 * walk.n_qubits
+        self.vectors = {ONE: walk.key & ~IMAGINARY, IMAGINARY: IMAGINARY}
+        """Slot -> basis vector. Slots and pivots are masks of one bit."""
+        self.at_pivot = {ONE: ONE, IMAGINARY: IMAGINARY}
+        self.count = 2
+        self._free: list[int] = []
+
+    def row(self, step: Step, logs: list[float]) -> Row:
+        for place in ones((step.shift | step.vanishing) >> self._first_bit):
+            if (bit := 1 << self._first_bit + place) not in self.at_pivot:
+                self._add(bit, bit)
+        rest, new_slot, filling = step.shift, 0, 0
+        for pivot, slot in self.at_pivot.items():
+            if step.shift & pivot:
+                rest ^= self.vectors[slot]
+        if rest:
+            # With the highest X as pivot, or else the lowest Z, the qubit that closes next has
+            # slots of its own whenever its coordinates vary freely.
+            pivot = 1 << (rest & self._xs).bit_length() - 1 if rest & self._xs else rest & -rest
+            filling = self._mask(pivot)
+            for slot in ones(filling):
+                self.vectors[1 << slot] ^= rest
+            new_slot = self._add(pivot, rest)
+        shift = sum(slot for pivot, slot in self.at_pivot.items() if step.shift & pivot)
+        chosen, guard, signs, side, vanishing = map(
+            self._mask, (step.chosen, step.guard, step.signs, step.side, step.vanishing)
+        )
+        if step.vanishing in self.at_pivot:
+            heappush(self._free, slot := self.at_pivot.pop(step.vanishing))
+            del self.vectors[slot]
+        side = side or (1 << shift.bit_length()) >> 1
+        masks = new_slot, filling, chosen, guard, shift, signs, side, vanishing ^ ONE
+        return Row(*masks, self._penalties(logs), step.matrix, self.count)
+
+    def _add(self, pivot: int, vector: int) -> int:
+        if not self._free:
+            self._free, self.count = [1 << self.count], self.count + 1
+        slot = self.at_pivot[pivot] = heappop(self._free)
+        self.vectors[slot] = vector
+        return slot
+
+    def _mask(self, mask: int) -> int:
+        if mask <= ONE:
+            return mask
+        return sum([s for s, vector in self.vectors.items() if (vector & mask).bit_count() & 1])
+
+    def _penalties(self, logs: list[float]) -> tuple[int, ...]:
+        """If the steps to come flip an X with chance p, a term that has it needs luck of
+        p / (1 - p) to end without it. The square root of that is an amplitude."""
+        digits = [0, 0, 0]
+        for pivot, slot in self.at_pivot.items() if logs else ():
+            if pivot & self._xs:
+                odds = math.tanh(-logs[pivot.bit_length() - 1 - FIRST_X] / 2)
+                penalty = round(-PENALTIES_PER_OCTAVE * math.log2(max(odds, 1e-9)) / 2)
+                for digit in ones(min(penalty, MOST_PENALTY)):
+                    digits[digit] |= slot
+        return tuple(digits)
+
+
+def _log_chances_to_stay(walk: Walk) -> Iterator[list[float]]:
+    """After each step, log(1 - 2p) for each X, where the later steps flip it with chance p.
+
+    A step is taken to choose half of the terms, and to move the square of its share.
+    """
+    logs = [0.0] * walk.n_qubits
+    flips = [
+        (ones(step.shift >> FIRST_X & (1 << walk.n_qubits) - 1), max(1 - step.matrix[3] ** 2, 1e-3))
+        for step in walk.steps
+    ]
+    for qubits, stay in flips:
+        for qubit in qubits:
+            logs[qubit] += math.log(stay)
+    for qubits, stay in flips:
+        for qubit in qubits:
+            logs[qubit] -= math.log(stay)
+        yield logs
