@@ -41,11 +41,11 @@ class Propagation:
         self._events, self._readout = events, readout
         self._may_reorder = is_unitary(events)
         order = list(range(len(events)))
-        if self._may_reorder and len(events) > FEW_EVENTS:
+        is_large = len(events) > FEW_EVENTS and len(x_span(axes(events))) > _FEW_QUBITS
+        if self._may_reorder and is_large:
             # Where few magic qubits are alive at once, so are few Paulis.
-            if len(x_span(axes(events))) > _FEW_QUBITS:
-                form = RotationForm(n_qubits, (1,), 1, (*events, Measurement(readout, 0)))
-                order = schedule(form, effort=0).order
+            form = RotationForm(n_qubits, (1,), 1, (*events, Measurement(readout, 0)))
+            order = schedule(form, effort=0).order
         self._order, self._cost, self._tries = np.array(order, np.int64), math.inf, 0
         self.stairs = self._staircase()
         self._packed: dict[bool, PackedWalk] = {}

@@ -123,7 +123,7 @@ class PackedWalk:
     def _sorted(
         self, chunks: list[Array], done: int, rows: list[Row], most_terms: int, rng: Random
     ) -> tuple[Array, Array, int, float]:
-        """The best terms by bucket, the buckets' edges, the level cut at, and the weight dropped."""
+        """The best terms by bucket, the buckets' edges, the cut's level, and the weight lost."""
         counts = list(map(self._count, chunks))
         kept, cut, ties = min(sum(counts), most_terms), _NO_LEVEL, [0] * len(chunks)
         n_digits = min((kept // BUCKET_TERMS).bit_length(), MOST_BUCKET_DIGITS)
