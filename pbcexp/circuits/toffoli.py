@@ -1,5 +1,7 @@
 """The two ways to write CCZ in Clifford+T."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 
@@ -8,12 +10,12 @@ import numpy as np
 from pbcexp.base import limits
 from pbcexp.base.jit import Array
 from pbcexp.circuits.circuit import Circuit, GateList
-from pbcexp.circuits.gate_kernels import CCZ, CX, CZ, MEASURE, SDG, TDG, H, S, T, X
+from pbcexp.circuits.gate_kernels import ALWAYS, CCZ, CX, CZ, MEASURE, SDG, TDG, H, S, T, X
 
 T_COST = {"unitary": 7, "measured": 4}
 
 # In a pattern these numbers stand for one Toffoli's wires, and smaller ones for themselves.
-_A, _B, _C, _GUARD, _ANCILLA, _OUTCOME, _N_FIELDS = range(CCZ, CCZ + 7)
+_A, _B, _C, _GUARD, _ANCILLA, _OUTCOME, _ALWAYS, _N_FIELDS = range(CCZ, CCZ + 8)
 
 
 def expand_toffolis(circuit: Circuit, method: str) -> Circuit:
@@ -27,7 +29,7 @@ def expand_toffolis(circuit: Circuit, method: str) -> Circuit:
     fields = np.empty((len(toffolis), _N_FIELDS), np.int32)
     fields[:, :_A] = np.arange(_A)
     fields[:, _A : _GUARD + 1] = toffolis[:, 1:]
-    fields[:, _ANCILLA] = circuit.n_qubits
+    fields[:, _ANCILLA], fields[:, _ALWAYS] = circuit.n_qubits, ALWAYS
     fields[:, _OUTCOME] = circuit.n_bits + np.arange(len(toffolis))
     rows = np.concatenate([circuit.ops, fields.take(pattern.ravel(), axis=1).reshape(-1, 5)])
     lengths = np.where(is_toffoli, len(pattern), 1)
@@ -50,7 +52,8 @@ def _pattern(method: str) -> Array:
         _seven_t(gates, _A, _B, _C)
     else:
         _four_t(gates, _A, _B, _C, ancilla=_ANCILLA)
-    return gates.to_array()
+    rows = gates.to_array()
+    return np.where(rows == ALWAYS, _ALWAYS, rows)
 
 
 def _seven_t(gates: GateList, a: int, b: int, c: int) -> None:
@@ -69,9 +72,23 @@ def _seven_t(gates: GateList, a: int, b: int, c: int) -> None:
 
 def _four_t(gates: GateList, a: int, b: int, c: int, *, ancilla: int) -> None:
     """Compute a AND b into |0>, use it, and erase it by measurement (Jones, arXiv:1212.5069)."""
-    compute_and(gates, a, b, ancilla)
+    with unguarded(gates):
+        compute_and(gates, a, b, ancilla)
     gates.add(CZ, ancilla, c)
-    erase_and(gates, a, b, ancilla, method="measured")
+    with unguarded(gates):
+        erase_and(gates, a, b, ancilla, method="measured")
+
+
+@contextmanager
+def unguarded(gates: GateList, *, applies: bool = True) -> Iterator[None]:
+    """An AND that is computed and erased changes nothing, so only its use needs the guard.
+
+    The erasing measurement is then unconditional, as the narrow compiler needs it to be.
+    """
+    guard = gates.guard
+    gates.guard = ALWAYS if applies else guard
+    yield
+    gates.guard = guard
 
 
 def compute_and(gates: GateList, a: int, b: int, ancilla: int) -> None:
@@ -93,7 +110,7 @@ def erase_and(gates: GateList, a: int, b: int, ancilla: int, *, method: str) -> 
         gates.add(H, ancilla)
         return
     gates.add(H, ancilla)
-    outcome = gates.scratch_bit()  # it stays 0 if the guard skips the measurement
+    outcome = gates.scratch_bit()
     gates.add(MEASURE, ancilla, outcome)
     guard, gates.guard = gates.guard, outcome
     gates.add(CZ, a, b)
