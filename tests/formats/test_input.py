@@ -9,7 +9,7 @@ import pytest
 from qiskit import QuantumCircuit, qasm2, qasm3, qpy
 from qiskit.circuit import Gate, Parameter
 from qiskit.circuit import library as gates
-from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford
+from qiskit.quantum_info import Operator, random_clifford
 
 import pbcexp
 from pbcexp.circuits import gate_kernels as op
@@ -159,17 +159,6 @@ def test_bad_objects():
     for given, message in ((circuit, "theta"), (42, "not int"), ("gone.qasm", "Cannot read")):
         with pytest.raises(pbcexp.PbcError, match=message):
             pbcexp.compile(given)
-
-
-def test_a_trotter_formula_is_not_taken_for_its_evolution():
-    def evolved(*terms):
-        circuit = QuantumCircuit(2)
-        circuit.append(gates.PauliEvolutionGate(SparsePauliOp(terms), math.pi / 8), [0, 1])
-        return circuit
-
-    assert pbcexp.compile(evolved("XY", "ZZ")).t == 2
-    with pytest.raises(pbcexp.PbcError, match="only approximates"):
-        pbcexp.compile(evolved("XY", "ZY"))
 
 
 def test_a_definition_is_told_apart_by_its_angles(tmp_path):

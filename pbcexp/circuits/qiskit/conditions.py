@@ -7,7 +7,7 @@ from typing import Any
 from qiskit.circuit import ClassicalRegister, Clbit
 from qiskit.circuit.classical import expr, types
 
-from pbcexp.base.errors import PbcError
+from pbcexp.base.errors import PbcError, require
 from pbcexp.circuits.circuit import GateList
 from pbcexp.circuits.gate_kernels import AND, ONE, XOR, ZERO
 
@@ -69,6 +69,7 @@ class Logic:
             case int():
                 return [ONE if node >> i & 1 else ZERO for i in range(node.bit_length() or 1)]
             case Clbit():
+                require(node in bits, "A condition reads a bit that its block lacks. Pass it in.")
                 return [bits[node] if bits[node] in self.written else ZERO]
             case ClassicalRegister():
                 return [self.word(bit, bits)[0] for bit in node]
@@ -81,7 +82,9 @@ class Logic:
             case expr.Cast() if node.type.kind is types.Uint:
                 return _resized(self.word(node.operand, bits), node)
             case expr.Index() if isinstance(node.index, expr.Value):
-                return self.word(node.target, bits)[node.index.value :][:1] or [ZERO]
+                word, at = self.word(node.target, bits), node.index.value
+                require(at < len(word), f"A condition reads bit {at} of {len(word)}. Correct it.")
+                return [word[at]]
             case expr.Unary() if node.op.name in ("BIT_NOT", "LOGIC_NOT"):
                 return [self.negation(bit) for bit in self.word(node.operand, bits)]
             case expr.Binary():

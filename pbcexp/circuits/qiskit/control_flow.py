@@ -1,6 +1,8 @@
 """Qiskit's if, switch, for and box as straight-line code with guards."""
 
+import logging
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from qiskit import circuit as qc
@@ -10,7 +12,7 @@ from pbcexp.base.errors import PbcError
 from pbcexp.circuits.gate_kernels import ALWAYS, ONE, XOR, ZERO
 from pbcexp.circuits.qiskit.conditions import Bits, Logic
 
-_MEASUREMENTS = "measure", "pauli_product_measurement"
+log = logging.getLogger(__name__)
 
 
 def guarded_bodies(operation: Any, logic: Logic, bits: Bits) -> Iterator[Any]:
@@ -19,7 +21,7 @@ def guarded_bodies(operation: Any, logic: Logic, bits: Bits) -> Iterator[Any]:
     if isinstance(operation, qc.ForLoopOp):
         limits.GATES.check(len(gates) + _unrolled_size(operation))
         indices, parameter, body = operation.params
-        uses_index = parameter is not None and parameter in body.parameters
+        uses_index = isinstance(parameter, qc.Parameter) and parameter in body.parameters
         for index in indices:
             yield body.assign_parameters({parameter: index}) if uses_index else body
         return
@@ -28,8 +30,12 @@ def guarded_bodies(operation: Any, logic: Logic, bits: Bits) -> Iterator[Any]:
         tests = [holds, logic.negation(holds)] if len(operation.blocks) == 2 else [holds]
     elif isinstance(operation, qc.SwitchCaseOp):
         tests = _case_tests(operation, logic, bits)
-    else:  # a box
+    elif isinstance(operation, qc.BoxOp):
         tests = [ONE]
+        if operation.annotations:
+            _give_notice(", ".join(sorted({type(a).__name__ for a in operation.annotations})))
+    else:
+        raise PbcError(f"pbcexp cannot read the control flow '{operation.name}'. Use if or for.")
     outer = gates.guard
     guards = [logic.both(ONE if outer == ALWAYS else outer, test) for test in tests]
     # A body may overwrite the bit that was tested, so each guard is a copy.
@@ -41,9 +47,14 @@ def guarded_bodies(operation: Any, logic: Logic, bits: Bits) -> Iterator[Any]:
     gates.guard = outer
 
 
+@cache
+def _give_notice(annotations: str) -> None:
+    log.warning(f"The gates of a box are read, and its annotations are left out: {annotations}.")
+
+
 def has_measurement(operation: Any) -> bool:
     return any(
-        has_measurement(inner.operation) if inner.is_control_flow() else inner.name in _MEASUREMENTS
+        has_measurement(inner.operation) if inner.is_control_flow() else bool(inner.clbits)
         for body in operation.blocks
         for inner in body.data
     )

@@ -8,37 +8,27 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from qiskit import circuit as qc
-from qiskit.circuit import library
 
 from pbcexp.base import limits
-from pbcexp.base.errors import PbcError, require
+from pbcexp.base.errors import require
 from pbcexp.circuits.angles import multiple_of_quarter_pi
 from pbcexp.circuits.exact.controls import Writer
 from pbcexp.circuits.gate_kernels import CX, SDG, H, S, X
-from pbcexp.circuits.qiskit.definitions import MOST_MATRIX_QUBITS, Definitions, is_standard
+from pbcexp.circuits.qiskit.definitions import Definitions
+from pbcexp.circuits.qiskit.matrices import MOST_MATRIX_QUBITS, principal_angle
+from pbcexp.circuits.qiskit.modifiers import (
+    describe,
+    finite_angles,
+    is_modified,
+    peeled,
+    standard_name,
+)
+from pbcexp.circuits.qiskit.noise import is_noise
 
 _PHASES = {"z": 4, "s": 2, "sdg": -2, "t": 1, "tdg": -1, "x": 4, "sx": 2, "sxdg": -2, "y": 4}
+_NO_GATES = qc.Reset, qc.ControlFlowOp
 _MOST_CONTROLS = 24
 _MOST_MATRIX_POWER = 100_000  # rounding grows with the power
-
-
-def is_modified(gate: Any) -> bool:
-    """Whether `gate` is no more than a base gate with controls, an inverse or a power."""
-    if isinstance(gate, qc.ControlledGate):
-        base = gate.base_gate
-        return (
-            gate.num_ctrl_qubits + base.num_qubits == gate.num_qubits
-            and len(gate.params) == len(base.params)  # cu has a phase that its base lacks
-        )
-    return isinstance(gate, qc.AnnotatedOperation)
-
-
-def peeled(gate: Any) -> tuple[Any, Any]:
-    """A modified gate as its outermost modifier, or None, and the gate that this acts on."""
-    if isinstance(gate, qc.ControlledGate):
-        return qc.ControlModifier(gate.num_ctrl_qubits, gate.ctrl_state), gate.base_gate
-    *inner, outer = gate.modifiers or [None]
-    return outer, qc.AnnotatedOperation(gate.base_op, inner) if inner else gate.base_op
 
 
 def needs_helpers(gate: Any) -> bool:
@@ -58,26 +48,18 @@ def is_definable(gate: Any) -> bool:
     while is_modified(gate):
         modifier, gate = peeled(gate)
         if isinstance(modifier, qc.PowerModifier):
-            is_long = abs(modifier.power) > _MOST_MATRIX_POWER and not is_standard(gate)
+            is_long = abs(modifier.power) > _MOST_MATRIX_POWER and not standard_name(gate)
             if is_long or gate.num_qubits > MOST_MATRIX_QUBITS:
                 return False
-    return n_qubits - gate.num_qubits <= _MOST_CONTROLS or gate.name in ("rx", "ry", "rz")
+    return n_qubits - gate.num_qubits <= _MOST_CONTROLS or standard_name(gate) in ("rx", "ry", "rz")
 
 
 def _phase(gate: Any) -> float | None:
     """The angle of a gate that is a phase gate in the Z, X or Y basis."""
-    if not is_standard(gate):
-        return None
-    if gate.name in ("p", "u1"):
-        return finite_angles(gate, gate.name)[0]
-    return _PHASES[gate.name] * math.pi / 4 if gate.name in _PHASES else None
-
-
-def finite_angles(gate: Any, origin: str) -> list[float]:
-    angles = [float(angle) for angle in gate.params]
-    if not all(map(math.isfinite, angles)):
-        raise PbcError(f"Gate {origin} has an angle that is not finite. Correct it.")
-    return angles
+    name = standard_name(gate)
+    if name in ("p", "u1"):
+        return finite_angles(gate, name)[0]
+    return _PHASES[name] * math.pi / 4 if name in _PHASES else None
 
 
 class Controller:
@@ -98,23 +80,30 @@ class Controller:
     ) -> None:
         """Apply `gate`, or its inverse if `sign` is -1, where all of `controls` are 1."""
         limits.NESTING.check(depth)
-        gates = self._gates
-        if is_modified(gate):
+        gates, name = self._gates, standard_name(gate)
+        if self._definitions.may_peel(gate, depth):
+            describe(gate)  # refuses a modifier that means nothing
             self._modified(*peeled(gate), controls, qubits, sign, depth)
-        elif isinstance(gate, library.GlobalPhaseGate):
+        elif name == "global_phase":
             gates.phase(controls, sign * finite_angles(gate, self._origin)[0], self._origin)
         elif (angle := _phase(gate)) is not None:
-            self._phase_gate(gate.name, sign * angle, controls, qubits[0])
-        elif isinstance(gate, library.SwapGate):
+            self._phase_gate(name, sign * angle, controls, qubits[0])
+        elif name == "swap":
             gates.add(CX, qubits[1], qubits[0])
             gates.flip([*controls, qubits[0]], qubits[1])
             gates.add(CX, qubits[1], qubits[0])
-        elif is_standard(gate) and gate.num_qubits == 1:
+        elif name and gate.num_qubits == 1:
+            finite_angles(gate, self._origin)
             gate = gate if sign > 0 else gate.inverse()
             with gates.conjunction(controls, most=1) as control:
                 controlled = gate.control(1, annotated=False) if control else gate
                 self._plainly(controlled, [*control, *qubits])
         elif not isinstance(gate, qc.Barrier | qc.Delay):
+            require(
+                not (gate.num_clbits or isinstance(gate, _NO_GATES) or is_noise(gate)),
+                f"{self._origin} puts a control, an inverse or a power on '{gate.name}', which is "
+                "no gate. Move that out of it.",
+            )
             body, size = self._definitions.look_up(gate, depth)
             limits.GATES.check(len(gates) + size)
             wire = dict(zip(body.qubits, qubits, strict=True))
@@ -166,14 +155,15 @@ class Controller:
         sign: int,
         depth: int,
     ) -> None:
-        modifier, inner = peeled(base) if is_modified(base) else (None, None)
+        modifier, inner = peeled(base) if self._definitions.may_peel(base, depth) else (None, None)
         if isinstance(modifier, qc.ControlModifier):  # a control and a power commute
             powered = qc.AnnotatedOperation(inner, [qc.PowerModifier(power)])
             self._modified(modifier, powered, controls, qubits, sign, depth)
-        elif (angle := _phase(base)) is not None and base.name != "y":
-            name = "sx" if "x" in base.name else "p"
+        elif (angle := _phase(base)) is not None and standard_name(base) != "y":
+            name = "sx" if "x" in standard_name(base) else "p"
+            angle = principal_angle(angle) if power % 1 else angle
             self._phase_gate(name, sign * power * angle, controls, qubits[0])
-        elif power % 1 == 0 and not (is_standard(base) and base.num_qubits < 2):
+        elif power % 1 == 0 and not (standard_name(base) and base.num_qubits < 2):
             before = len(self._gates)
             for turn in range(int(abs(power))):
                 self.add(base, controls, qubits, sign if power > 0 else -sign, depth)

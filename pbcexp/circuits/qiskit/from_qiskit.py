@@ -22,26 +22,22 @@ from pbcexp.circuits.gate_table import (
 )
 from pbcexp.circuits.qiskit.conditions import Bits, Logic
 from pbcexp.circuits.qiskit.control_flow import guarded_bodies, has_measurement
-from pbcexp.circuits.qiskit.controlled import (
-    Controller,
-    finite_angles,
-    is_definable,
-    is_modified,
-    needs_helpers,
-)
-from pbcexp.circuits.qiskit.definitions import NAMES_ARE_UNIQUE, Definitions, describe, is_standard
+from pbcexp.circuits.qiskit.controlled import Controller, is_definable, needs_helpers
+from pbcexp.circuits.qiskit.definitions import NAMES_ARE_UNIQUE, Definitions, device_steps
+from pbcexp.circuits.qiskit.modifiers import describe, finite_angles, is_modified, standard_name
+from pbcexp.circuits.qiskit.noise import add_noise, is_noise
 from pbcexp.circuits.qiskit.pauli_gates import add_pauli_gate
 from pbcexp.circuits.qiskit.recognition import OnePhase, as_one_phase, may_be_one_phase
 
 _IN_TABLE = {*SAME_GATE, *SEQUENCES, *EULER_ANGLES}
 _REFUSED = {
-    "while_loop": "pbcexp cannot run a while loop, since it has no fixed bound. Use a for loop, "
+    qc.WhileLoopOp: "pbcexp cannot run a while loop, since it has no fixed bound. Use a for loop, "
     "or repeat an if block.",
-    "break_loop": "pbcexp cannot read 'break' in a QuantumCircuit. Put the loop's body in an if "
+    qc.BreakLoopOp: "pbcexp cannot read 'break' in a QuantumCircuit. Put the loop's body in an if "
     "block, or give the circuit as OpenQASM 3.",
-    "continue_loop": "pbcexp cannot read 'continue' in a QuantumCircuit. Put the rest of the body "
-    "in an if block, or give the circuit as OpenQASM 3.",
-    "store": "pbcexp cannot read classical assignment (store) in a QuantumCircuit. Condition on "
+    qc.ContinueLoopOp: "pbcexp cannot read 'continue' in a QuantumCircuit. Put the rest of the "
+    "body in an if block, or give the circuit as OpenQASM 3.",
+    qc.Store: "pbcexp cannot read classical assignment (store) in a QuantumCircuit. Condition on "
     "measured bits, or give the circuit as OpenQASM 3.",
 }
 
@@ -109,13 +105,16 @@ class Lowerer:
         operation = instruction.operation
         clbits = [bits[bit] for bit in instruction.clbits]
         if isinstance(operation, qc.Measure):
-            gates.add(op.MEASURE, qubits[0], clbits[0])
-            self.logic.written.add(clbits[0])
-            self.measures = True
+            self._collapse(("measure",), qubits[0], clbits)
         elif isinstance(operation, qc.Reset):
-            gates.add(op.RESET, qubits[0], gates.scratch_bit())
-        elif name in _REFUSED and not isinstance(operation, qc.Gate):
-            raise PbcError(_REFUSED[name])
+            self._collapse(("reset",), qubits[0], clbits)
+        elif steps := device_steps(operation):
+            self._collapse(steps, qubits[0], clbits)
+        elif is_noise(operation):
+            add_noise(gates, operation, qubits, clbits)
+            self.logic.written.update(clbits)
+        elif isinstance(operation, tuple(_REFUSED)):
+            raise PbcError(next(_REFUSED[kind] for kind in _REFUSED if isinstance(operation, kind)))
         elif isinstance(operation, qc.ControlFlowOp):
             self.measures |= has_measurement(operation)
             for body in guarded_bodies(operation, self.logic, bits):
@@ -127,12 +126,20 @@ class Lowerer:
             if add_pauli_gate(gates, operation, qubits, clbits, gates.rule, origin):
                 self.logic.written.update(clbits)
                 self.measures |= bool(clbits)
-            elif is_modified(operation) and not (
+            elif self._definitions.may_peel(operation, depth) and not (
                 len(qubits) < 3 and instruction.is_standard_gate()
             ):
                 self._modified(operation, qubits, origin, depth)
             else:
                 self._defined(operation, qubits, clbits, origin, depth)
+
+    def _collapse(self, steps: Sequence[str], qubit: int, clbits: list[int]) -> None:
+        if "measure" in steps:
+            self.gates.add(op.MEASURE, qubit, clbits[0])
+            self.logic.written.add(clbits[0])
+            self.measures = True
+        if "reset" in steps:
+            self.gates.add(op.RESET, qubit, self.gates.scratch_bit())
 
     def _defined(
         self, operation: Any, qubits: list[int], clbits: list[int], origin: str, depth: int
@@ -155,9 +162,12 @@ class Lowerer:
     def _modified(self, gate: Any, qubits: list[int], origin: str, depth: int) -> None:
         """Qiskit's own definition stands if it is Clifford+T, or has fewer other angles."""
         gates, mark = self.gates, self.gates.mark()
-        defined = not needs_helpers(gate) and is_definable(gate)
-        if gates.rule.literal and is_definable(gate):
-            gates.rule.forgone |= not defined
+        literal, exact_with_helpers = gates.rule.literal, needs_helpers(gate)
+        defined = (literal or not exact_with_helpers) and is_definable(gate)
+        if defined and isinstance(gate, qc.AnnotatedOperation):
+            defined = self._definitions.qiskit_can_define(gate, depth)
+        if literal and defined:
+            gates.rule.forgone |= exact_with_helpers
             self._defined(gate, qubits, [], origin, depth)
             return
         if defined:
@@ -168,7 +178,7 @@ class Lowerer:
             gates.go_back(mark)
 
         def plainly(standard: Any, wires: Sequence[int]) -> None:
-            if is_standard(standard):
+            if standard_name(standard):
                 self.gate(standard, wires, origin, depth + 1)
             else:
                 self._defined(standard, list(wires), [], origin, depth + 1)

@@ -4,14 +4,15 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from pbcexp.base.commutation import CommutationIndex
+from qiskit.circuit import library
+
 from pbcexp.base.errors import require
-from pbcexp.base.gf2 import mask_of
-from pbcexp.base.pauli import Pauli
 from pbcexp.circuits.angles import AngleRule
 from pbcexp.circuits.circuit import LETTERS, GateList
 from pbcexp.circuits.gate_kernels import MEASURE, ON_PRODUCT
 from pbcexp.circuits.gate_table import add_rotation
+from pbcexp.circuits.qiskit.evolution import commutes, terms_of
+from pbcexp.circuits.qiskit.modifiers import finite_angles
 
 Factors = list[tuple[int, int]]
 
@@ -25,17 +26,16 @@ def add_pauli_gate(
     origin: str,
 ) -> bool:
     """Add `operation` if it is such a rotation, measurement or evolution, and say if it was."""
-    # By the module's name, since a user's own gate may have any name.
-    kind = getattr(operation, "base_class", type(operation))
-    name = kind.__name__ if kind.__module__.startswith("qiskit.") else ""
-    if name == "PauliProductMeasurement":
+    if isinstance(operation, library.PauliProductMeasurement):
         pauli = operation.pauli()
         gates.add_product(_factors(pauli, qubits)[::-1], negative=bool(pauli.phase))
         gates.add(MEASURE, ON_PRODUCT, clbits[0])
         return True
-    if name == "PauliProductRotationGate":
-        rotations = [(_factors(operation.pauli(), qubits), float(operation.params[0]))]
-    elif name != "PauliEvolutionGate" or not (rotations := _exact_rotations(operation, qubits)):
+    if isinstance(operation, library.PauliProductRotationGate):
+        rotations = [(_factors(operation.pauli(), qubits), finite_angles(operation, origin)[0])]
+    elif not isinstance(operation, library.PauliEvolutionGate) or not (
+        rotations := _exact_rotations(operation, qubits)
+    ):
         return False
     for factors, angle in rotations:
         require(math.isfinite(angle), f"Gate {origin} has an angle that is not finite. Correct it.")
@@ -61,15 +61,10 @@ def _factors(pauli: Any, qubits: Sequence[int]) -> Factors:
 
 def _exact_rotations(evolution: Any, qubits: Sequence[int]) -> list[tuple[Factors, float]]:
     """exp(-i t H) as a rotation for each term, or nothing unless they are commuting Paulis."""
-    parts = evolution.operator if isinstance(evolution.operator, list) else [evolution.operator]
-    earlier, rotations = CommutationIndex(), []
-    for letters, positions, weight in (term for part in parts for term in part.to_sparse_list()):
-        if not set(letters) <= set(LETTERS):
-            return []
-        factors = [(qubits[at], LETTERS[a]) for a, at in zip(letters, positions, strict=True)]
-        pauli = Pauli(*(mask_of(qubit for qubit, a in factors if a & part) for part in (1, 2)))
-        if earlier.anticommuting(pauli):
-            return []
-        earlier.append(pauli)
-        rotations.append((factors, 2 * float(evolution.time) * complex(weight).real))
-    return rotations
+    terms, (time,) = terms_of(evolution), finite_angles(evolution, evolution.name)
+    if not commutes(evolution) or any(set(letters) - set(LETTERS) for letters, *_ in terms):
+        return []
+    return [
+        ([(qubits[at], LETTERS[a]) for a, at in zip(letters, own, strict=True)], 2 * time * weight)
+        for letters, own, weight in terms
+    ]
