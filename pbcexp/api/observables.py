@@ -17,7 +17,7 @@ from pbcexp.hybrid.plans.samplers import Pub, runner_for, transpiled
 from pbcexp.hybrid.plans.storage import plan_document
 from pbcexp.observables.observable import is_several
 from pbcexp.pipeline.pipeline import Pipeline
-from pbcexp.tasks.expect import ask, exact_terms
+from pbcexp.tasks.expect import ask, computed_sums, computed_terms
 
 ROUNDING = 1e-12
 """The default `angle_tolerance` for a circuit in memory, whose angles no printing has rounded.
@@ -28,13 +28,21 @@ An optimiser takes steps of 1e-8 to find a gradient, and they must not vanish.
 
 @dataclass(frozen=True)
 class Expectation:
-    """A value and its interval. An exact value took no samples, and is its own interval."""
+    """A value and its interval. An exact value took no samples, and is its own interval.
+
+    With `max_terms` the interval is a rigorous bound, and often a wide one.
+    """
 
     observable: str
     value: float
     low: float
     high: float
     samples: int
+    exact: bool = False
+    convergence: tuple[tuple[int, float], ...] = ()
+    """For an approximation: pairs (max_terms, value), from few terms up to those asked for."""
+    settled: bool = True
+    """False where those values still move, which is also logged as a warning."""
 
 
 def expect(
@@ -43,6 +51,7 @@ def expect(
     *,
     k: int | None = None,
     max_qubits: int | None = None,
+    max_terms: int | None = None,
     epsilon: float = 0.1,
     p_fail: float = 0.01,
     sampler: Any = None,
@@ -58,7 +67,8 @@ def expect(
     """The `Expectation` of an observable after a circuit, or a list of them for a list.
 
     It is exact unless `k`, `max_qubits` or `sampler` is given. It is then within `epsilon` but for
-    chance `p_fail`. Final measurements are ignored.
+    chance `p_fail`. Where an exact value is out of reach, `max_terms` gives an approximation that
+    keeps so many Paulis. Final measurements are ignored.
 
     >>> from qiskit import QuantumCircuit
     >>> circuit = QuantumCircuit(2)
@@ -70,8 +80,15 @@ def expect(
     runner = runner_for(sampler, pass_manager, max_qubits)
     question = ask(pipeline.circuit(measure_all=False), observable)
     if k is None and max_qubits is None and runner is None:
-        exact = zip(question.names, question.sums(exact_terms(pipeline, question)), strict=True)
-        return _answer([plans.Value(n, v, v, v) for n, v in exact], 0, is_several(observable))
+        means = computed_terms(pipeline, question, pipeline.max_terms)
+        found = computed_sums(question, means, pipeline.max_terms)
+        answers = [Expectation(samples=0, **one._asdict()) for one in found]
+        return answers if is_several(observable) else answers[0]
+    require(
+        max_terms is None,
+        "max_terms limits a value that is computed, and k, max_qubits or a sampler asks for an "
+        "estimate from shots. Give one or the other.",
+    )
     planned = make_plan(pipeline, question)
     if k is None and runner and runner.size and planned.plan.n_qubits > runner.size:
         planned = make_plan(replace(pipeline, max_qubits=runner.size), question)
@@ -160,5 +177,5 @@ def _pipeline(
 
 
 def _answer(values: list[plans.Value], samples: int, is_list: bool) -> Any:
-    answers = [Expectation(*value, samples) for value in values]
+    answers = [Expectation(*value, samples, exact=value.low == value.high) for value in values]
     return answers if is_list else answers[0]

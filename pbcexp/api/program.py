@@ -14,6 +14,8 @@ from pbcexp.api.options import pipeline_for
 from pbcexp.api.results import measured_bits
 from pbcexp.backends.backend import Shots
 from pbcexp.backends.exact.backend import Exact, Simulator, draw
+from pbcexp.backends.exact.noisy.counts import ErrorCounts
+from pbcexp.backends.exact.noisy.detection import Detection, Postselect
 from pbcexp.base import limits
 from pbcexp.base.bitstrings import to_counts, to_key
 from pbcexp.base.errors import choose, require, require_integer
@@ -59,7 +61,7 @@ def compile(
     (1, 0.1464)
     """
     pipeline = pipeline_for(**locals())
-    lowered = pipeline.circuit()
+    lowered = pipeline.circuit(noisy=True)
     return Program(pipeline.program(lowered), lowered.error_bound)
 
 
@@ -115,6 +117,28 @@ class Program:
         deque(self._draw(shots, seed, out), maxlen=0)
         return out
 
+    def sample_detectors(self, shots: int = 1024, seed: int = 0) -> tuple[Array, Array]:
+        """The detectors and the observables, as raw parities: uint8 arrays with a row a shot."""
+        return self._detection.sample(shots, seed)
+
+    def count_errors(
+        self,
+        shots: int,
+        seed: int = 0,
+        postselect: Postselect = True,
+        *,
+        observable: int | None = None,
+        max_errors: int | None = None,
+    ) -> ErrorCounts:
+        """Count the shots that are discarded, and the errors among the rest, in constant memory.
+
+        A shot is discarded if a detector that `postselect` names is 1: all, none, or those with
+        the listed numbers. An error is a kept shot in which `observable` is 1, or by default any
+        observable. With `max_errors`, counting stops soon after that many are seen.
+        """
+        batches = self._detection.batches(shots, seed, postselect, observable, max_errors)
+        return sum(batches, ErrorCounts())
+
     def probabilities(self) -> dict[str, float]:
         """The exact distribution, keyed as `sample` is."""
         outcomes = sorted(self._exact.probabilities().items())
@@ -122,6 +146,7 @@ class Program:
 
     def resources(self, scheme: str | Scheme = "ancilla") -> dict[str, float]:
         """Qubits, gates and depth on a device, named as the metrics of `task=resources` are."""
+        self._compiled.require_noiseless("Program.resources")
         chosen, seed = choose("scheme", scheme, SCHEMES), derive(0, "counts", 0)
         counts = counted(
             self._compiled, chosen, shots=Pipeline.count_shots, seed=seed, tosses=False
@@ -130,6 +155,7 @@ class Program:
 
     def listing(self) -> str:
         """A fixed program's measurements, corrections and outputs, as text."""
+        self._compiled.require_noiseless("Program.listing")
         return any_listing(self._compiled)
 
     def to_qiskit(self, scheme: str | Scheme = "ancilla", *, xor: bool = False) -> Any:
@@ -181,6 +207,10 @@ class Program:
             return draw(self._simulators[compiled.compiler], shots=shots, seed=seed, out=out)
 
         return Shots(run, self._compiled)
+
+    @cached_property
+    def _detection(self) -> Detection:
+        return Detection(self._compiled)
 
     @cached_property
     def _exact(self) -> Simulator:

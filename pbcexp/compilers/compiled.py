@@ -1,9 +1,10 @@
 """The `compiler=` option, and its result."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from pbcexp.base.errors import PbcError, require, require_choice, require_integer
+from pbcexp.circuits.channel import refuse_noise
 from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.direct.compiler import compile_direct
 from pbcexp.compilers.direct.lowering import as_narrow
@@ -11,6 +12,7 @@ from pbcexp.compilers.direct.program import DirectProgram
 from pbcexp.compilers.narrow.compiler import compile_narrow
 from pbcexp.compilers.narrow.events import NotNarrow
 from pbcexp.compilers.narrow.program import NarrowProgram
+from pbcexp.compilers.noisy.program import NoisyProgram, compile_noisy
 from pbcexp.compilers.program import StaticProgram
 from pbcexp.compilers.static.compiler import NotStatic, compile_static
 from pbcexp.compilers.static.light_basis import lighten
@@ -30,7 +32,7 @@ _NAMES[DirectProgram] = "direct"
 class Compiled:
     """A compiled circuit. Its measurements are lightened only when gates are asked for."""
 
-    program: StaticProgram | AdaptiveProgram | NarrowProgram | DirectProgram
+    program: StaticProgram | AdaptiveProgram | NarrowProgram | DirectProgram | NoisyProgram
     optimize: Optimize
     seed: int = 0
     reason: str = "as asked"
@@ -43,16 +45,28 @@ class Compiled:
     """For a narrow program: no measurement on the device is heavier."""
     releases: dict[int, list[int]] = field(default_factory=dict, compare=False)
     """For a narrow program: what the search for light measurements found, by its effort."""
+    detecting: NoisyProgram | None = None
+    """If the circuit has noise, detectors or observables: the program that holds them."""
 
     @property
     def compiler(self) -> str:
-        return _NAMES[type(self.program)]
+        return "narrow" if self.is_noisy else _NAMES[type(self.program)]
+
+    @property
+    def is_noisy(self) -> bool:
+        return isinstance(self.program, NoisyProgram)
+
+    def require_noiseless(self, user: str) -> None:
+        if isinstance(self.program, NoisyProgram):
+            refuse_noise(self.program.channels, user)
 
     @property
     def width(self) -> int:
         """The most magic qubits alive at once in a fixed circuit."""
         program = self.program
-        return (program if isinstance(program, NarrowProgram | DirectProgram) else self.final).width
+        return (
+            self.final if isinstance(program, StaticProgram | AdaptiveProgram) else program
+        ).width
 
     @cached_property
     def simulated(self) -> "Compiled":
@@ -64,6 +78,7 @@ class Compiled:
     @cached_property
     def final(self) -> StaticProgram:
         """The static program that a device would run."""
+        self.require_noiseless("A circuit for a device")
         if not isinstance(self.program, StaticProgram):
             raise PbcError(
                 f"This needs one fixed circuit, but the compiler is adaptive ({self.reason}), so "
@@ -117,12 +132,26 @@ class Compiler:
                 self.name in ("auto", "narrow"),
                 f"compiler={self.name} cannot keep to max_weight. Use compiler=narrow.",
             )
+        detecting = None
+        if form.noise or form.detectors or form.observables:
+            detecting = compile_noisy(form, effort=optimize.effort * optimize.lean, seed=seed)
+        if detecting and form.noise:
+            if max_weight is not None or self.name not in ("auto", "narrow"):
+                refuse_noise(form.noise, "max_weight" if max_weight else f"compiler={self.name}")
+            return Compiled(detecting, optimize, seed, "the circuit has noise", detecting=detecting)
         if self.name == "direct":
             effort = optimize.effort * optimize.lean
             program = compile_direct(
                 form, max_qubits=max_qubits, plain=plain, effort=effort, seed=seed
             )
-            return Compiled(program, optimize, seed)
+            compiled = Compiled(program, optimize, seed)
+        else:
+            compiled = self._measuring(form, optimize, seed, core, max_weight)
+        return replace(compiled, detecting=detecting) if detecting else compiled
+
+    def _measuring(
+        self, form: RotationForm, optimize: Optimize, seed: int, core: Core, max_weight: int | None
+    ) -> Compiled:
         if self.name == "narrow":
             return _narrow(form, optimize, seed, "as asked", max_weight)
         if self.name == "auto" and (form.has_angles or max_weight):

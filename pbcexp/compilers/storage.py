@@ -15,6 +15,7 @@ from pbcexp.compilers.direct.program import DirectProgram
 from pbcexp.compilers.direct.storage import direct_fields, read_direct
 from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.compilers.narrow.storage import narrow_fields, read_narrow
+from pbcexp.compilers.noisy.storage import noisy_fields, read_noisy
 from pbcexp.compilers.program import Parity, StaticProgram
 from pbcexp.compilers.static.decompile import BrokenProgram, decompile
 from pbcexp.compilers.stored_values import signed_pauli, whole
@@ -29,7 +30,9 @@ _OPERATIONS = {"xor": XOR, "and": AND}
 def to_document(compiled: Compiled, *, error_bound: float) -> dict[str, Any]:
     program, optimize = compiled.program, compiled.optimize
     version = 2 if isinstance(program, NarrowProgram) or optimize.level == "max" else 1
-    if isinstance(program, DirectProgram):
+    if compiled.is_noisy:
+        fields = {}
+    elif isinstance(program, DirectProgram):
         version, fields = 3, direct_fields(program)
     elif isinstance(program, NarrowProgram):
         fields = {"max_weight": compiled.max_weight} | narrow_fields(program)
@@ -37,9 +40,11 @@ def to_document(compiled: Compiled, *, error_bound: float) -> dict[str, Any]:
         fields = _form_fields(program.form)
     else:
         fields = _fields(compiled)
+    if compiled.detecting:
+        version, fields = 3, fields | {"noisy": noisy_fields(compiled.detecting)}
     return {
         "format": version,
-        "compiler": compiled.compiler,
+        "compiler": "noisy" if compiled.is_noisy else compiled.compiler,
         "optimize": {name: getattr(optimize, name) for name in ("level", "effort", "spare_qubits")},
         "seed": compiled.seed,
         "error_bound": error_bound,
@@ -56,12 +61,25 @@ def read_program(path: Path) -> tuple[Compiled, float]:
         limits.BITS.check(sum(registers))
         readers: Any = {"static": _static, "adaptive": _adaptive, "narrow": read_narrow}
         readers["direct"] = read_direct
-        program = readers[document["compiler"]](document, registers)
+        detecting = read_noisy(document, registers) if "noisy" in document else None
+        if detecting and detecting.channels:
+            program: Any = detecting
+        else:
+            program = readers[document["compiler"]](document, registers)
         if (cap := document.get("max_weight")) is not None:
             whole(cap, 1 << 62, least=2)
         optimize, seed = Optimize(**document["optimize"]), whole(document["seed"], 1 << 62)
         form = _form_of(program)
-        compiled = Compiled(program, optimize, seed, "stored", form, is_final=True, max_weight=cap)
+        compiled = Compiled(
+            program,
+            optimize,
+            seed,
+            "stored",
+            form,
+            is_final=True,
+            max_weight=cap,
+            detecting=detecting,
+        )
         return compiled, float(document["error_bound"])
     except PbcError as error:
         raise PbcError(f"{path}: {error}") from None
