@@ -28,7 +28,7 @@ CHUNK_BUCKETS = 16
 """So many buckets make one call of a kernel. Ctrl-C is heard between calls."""
 OVERSHOOT = 3
 """Within a block a sum may grow to so many times `max_terms`. Otherwise the block is halved."""
-FLOOR_BELOW_CUT, FLOOR_DECAY = 8, 4
+FLOOR_BELOW_CUT, FLOOR_DECAY = 8, 8
 """In levels: terms this far below the last cut go at once, and that floor sinks with each block."""
 _MOST_UNROLLED_WORDS = 3
 _ROUNDING = 1e-12

@@ -23,6 +23,8 @@ from pbcexp.observables.propagation.steps import (
 )
 
 PENALTIES_PER_OCTAVE, MOST_PENALTY = 4, 7
+_LOG_WITHOUT_PENALTY = -2.5
+"""Below this log(1 - 2p), a penalty rounds to 0."""
 
 
 class Row(NamedTuple):
@@ -54,18 +56,17 @@ class Row(NamedTuple):
 def short_rows(walk: Walk, *, with_penalties: bool) -> Iterator[Row]:
     """The steps on short keys. The first key has no slots but ONE and IMAGINARY."""
     slots = _Slots(walk)
-    staying = _log_chances_to_stay(walk) if with_penalties else repeat([])
-    for step, logs in zip(walk.steps, staying, strict=False):
-        yield slots.row(step, logs)
+    penalties = _penalties(walk) if with_penalties else repeat({})
+    for step, of_xs in zip(walk.steps, penalties, strict=False):
+        yield slots.row(step, of_xs)
         if z := step.forgotten:
             if z in slots.at_pivot:
-                yield slots.row(Step(ONE, ONE, z, 0, MERGE, z, z), logs)._replace(is_closing=True)
+                yield slots.row(Step(ONE, ONE, z, 0, MERGE, z, z), of_xs)._replace(is_closing=True)
             slots.vectors = {slot: vector & ~z for slot, vector in slots.vectors.items()}
 
 
 class _Slots:
     def __init__(self, walk: Walk) -> None:
-        self._n = walk.n_qubits
         self._xs = (1 << walk.n_qubits) - 1 << FIRST_X
         self._first_bit = FIRST_X + 2 * walk.n_qubits
         self.vectors = {ONE: walk.key & ~IMAGINARY, IMAGINARY: IMAGINARY}
@@ -74,14 +75,13 @@ class _Slots:
         self.count = 2
         self._free: list[int] = []
 
-    def row(self, step: Step, logs: list[float]) -> Row:
+    def row(self, step: Step, penalties: dict[int, int]) -> Row:
         for place in ones((step.shift | step.vanishing) >> self._first_bit):
             if (bit := 1 << self._first_bit + place) not in self.at_pivot:
                 self._add(bit, bit)
-        rest, new_slot, filling = step.shift, 0, 0
-        for pivot, slot in self.at_pivot.items():
-            if step.shift & pivot:
-                rest ^= self.vectors[slot]
+        rest, shift, new_slot, filling = step.shift, 0, 0, 0
+        for slot in [slot for pivot, slot in self.at_pivot.items() if step.shift & pivot]:
+            rest, shift = rest ^ self.vectors[slot], shift | slot
         if rest:
             # With the highest X as pivot, or else the lowest Z, the qubit that closes next has
             # slots of its own whenever its coordinates vary freely.
@@ -90,7 +90,7 @@ class _Slots:
             for slot in ones(filling):
                 self.vectors[1 << slot] ^= rest
             new_slot = self._add(pivot, rest)
-        shift = sum(slot for pivot, slot in self.at_pivot.items() if step.shift & pivot)
+            shift |= new_slot if step.shift & pivot else 0
         chosen, guard, signs, side, vanishing = map(
             self._mask, (step.chosen, step.guard, step.signs, step.side, step.vanishing)
         )
@@ -99,7 +99,7 @@ class _Slots:
             del self.vectors[slot]
         side = side or (1 << shift.bit_length()) >> 1
         masks = new_slot, filling, chosen, guard, shift, signs, side, vanishing ^ ONE
-        return Row(*masks, self._penalties(logs), step.matrix, self.count)
+        return Row(*masks, self._digits(penalties), step.matrix, self.count)
 
     def _add(self, pivot: int, vector: int) -> int:
         if not self._free:
@@ -109,37 +109,36 @@ class _Slots:
         return slot
 
     def _mask(self, mask: int) -> int:
-        if mask <= ONE:
-            return mask
+        if not mask or mask in self.at_pivot:
+            return self.at_pivot.get(mask, 0)
         return sum([s for s, vector in self.vectors.items() if (vector & mask).bit_count() & 1])
 
-    def _penalties(self, logs: list[float]) -> tuple[int, ...]:
-        """If the steps to come flip an X with chance p, a term that has it needs luck of
-        p / (1 - p) to end without it. The square root of that is an amplitude."""
-        digits = [0, 0, 0]
-        for pivot, slot in self.at_pivot.items() if logs else ():
-            if pivot & self._xs:
-                odds = math.tanh(-logs[pivot.bit_length() - 1 - FIRST_X] / 2)
-                penalty = round(-PENALTIES_PER_OCTAVE * math.log2(max(odds, 1e-9)) / 2)
-                for digit in ones(min(penalty, MOST_PENALTY)):
-                    digits[digit] |= slot
-        return tuple(digits)
+    def _digits(self, penalties: dict[int, int]) -> tuple[int, int, int]:
+        of = [0] * (MOST_PENALTY + 1)
+        for pivot in self.at_pivot.keys() & penalties.keys():
+            of[penalties[pivot]] |= self.at_pivot[pivot]
+        return sum(of[1::2]), sum(of[2:4] + of[6:]), sum(of[4:])
 
 
-def _log_chances_to_stay(walk: Walk) -> Iterator[list[float]]:
-    """After each step, log(1 - 2p) for each X, where the later steps flip it with chance p.
+def _penalties(walk: Walk) -> Iterator[dict[int, int]]:
+    """After each step, the penalty of each X coordinate that has one.
 
-    A step is taken to choose half of the terms, and to move the square of its share.
+    Only terms that lose all their X count in the end. If the steps to come flip one with chance p,
+    a term that has it is p / (1 - p) times as likely to end without it as one that has not. The
+    root of that is a ratio of amplitudes, and the penalty is its logarithm. A rotation is taken to
+    choose half of the terms, so 1 - 2p is the product of the squared cosines.
     """
-    logs = [0.0] * walk.n_qubits
-    flips = [
-        (ones(step.shift >> FIRST_X & (1 << walk.n_qubits) - 1), max(1 - step.matrix[3] ** 2, 1e-3))
-        for step in walk.steps
-    ]
-    for qubits, stay in flips:
-        for qubit in qubits:
-            logs[qubit] += math.log(stay)
-    for qubits, stay in flips:
-        for qubit in qubits:
-            logs[qubit] -= math.log(stay)
-        yield logs
+    logs, found = [0.0] * walk.n_qubits, dict[int, int]()
+    changes = []
+    for step in reversed(walk.steps):
+        log = math.log(max(1 - step.matrix[3] ** 2, 1e-3))
+        changes.append(before := dict[int, int]())
+        for qubit in ones(step.shift >> FIRST_X & (1 << walk.n_qubits) - 1):
+            if logs[qubit] > _LOG_WITHOUT_PENALTY:
+                x = 1 << FIRST_X + qubit
+                before[x], logs[qubit] = found.get(x, 0), logs[qubit] + log
+                octaves = -math.log2(max(math.tanh(-logs[qubit] / 2), 1e-9)) / 2
+                found[x] = min(round(PENALTIES_PER_OCTAVE * octaves), MOST_PENALTY)
+    for before in reversed(changes):
+        found |= before
+        yield found
