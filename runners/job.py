@@ -8,6 +8,7 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
+from pbcexp.base import warmup
 from pbcexp.base.files import to_json, write_atomically
 from pbcexp.cores.named import named_core
 from pbcexp.passes.search.interrupts import watching
@@ -18,15 +19,16 @@ from .messages import collected_notices, explain, say
 from .plots import draw_job
 from .record import FAILURE, RESULT, RUN, Record, read_result, to_document
 from .streams import unread_output_allowed
-from .sweeps.sweep import read_manifest
+from .sweeps.sweep import hang_marker, read_manifest
 from .table import headline, result_table
 from .tracking.tracker import Tracker
+from .warming.helpers import head_start
 from .whole_numbers import convert_whole_numbers
 
 
 def run(config: DictConfig) -> None:
     hydra = HydraConfig.get()
-    with contextlib.chdir(hydra.runtime.cwd), unread_output_allowed():
+    with contextlib.chdir(hydra.runtime.cwd), unread_output_allowed(), warmup.imports_counted():
         try:
             job = _Job(config, hydra)
         except Exception as error:
@@ -53,6 +55,7 @@ class _Job:
             self.record.sweep, self.record.number = manifest["id"], hydra.job.num
             self.parent = manifest["mlflow_run"]
             self.tracker.enabled &= self.parent is not None  # the sweep has said why not
+            self.tracker.hang_marker = hang_marker(Path(hydra.sweep.dir), manifest["id"])
 
     def run(self) -> None:
         try:
@@ -67,10 +70,8 @@ class _Job:
                 f"#{self.record.number} {self.record.name}: {headline(document)}{note}", flush=True
             )
         else:
-            print(
-                f"{self.record.name}\n{result_table(document)}\nSaved in {self.directory}",
-                flush=True,
-            )
+            table = result_table(document, verbose=self.config.get("verbose", False))
+            print(f"{self.record.name}\n{table}\nSaved in {self.directory}", flush=True)
         wanted = self.tracker.enabled or document["task"] == "boundary"
         if wanted if self.config.plot is None else self.config.plot:
             draw_job(self.directory, self.record, document)
@@ -101,9 +102,12 @@ class _Job:
                 f"{record.versions['pbcexp']} does not mix its results with another release's. "
                 f"The earlier result stays in {archive.place_of(other, self.outputs)}.",
             )
-        self.tracker.begin(record, self.parent)
-        with collected_notices() as notices, watching() as watch:
-            outcome = task.run(pipeline)
+        compiler = getattr(pipeline.compiler, "name", "")
+        with contextlib.nullcontext() if self.in_sweep else head_start(compiler):
+            self.tracker.begin(record, self.parent)
+            with collected_notices() as notices, watching() as watch:
+                outcome = task.run(pipeline)
+        outcome.metrics["warmup_seconds"] = warmup.unreported_seconds()
         core = named_core(pipeline.core)
         document = to_document(outcome, record, notices)
         document |= {"core": core.name, "core_reason": core.reason}

@@ -8,6 +8,7 @@ import time
 import uuid
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,7 +25,7 @@ from .passwords import masked
 FORMAT = 1
 RUN, FAILURE, RESULT, PLOT = "run.json", "failure.json", "result.json", "plot.png"
 
-_BOOKKEEPING = "tracking", "resume", "plot", "report", "experiment", "method", "cluster"
+_BOOKKEEPING = "tracking", "resume", "plot", "verbose", "report", "experiment", "method", "cluster"
 _PACKAGES = "numpy", "numba", "scipy", "galois", "qiskit", "qiskit-aer", "hydra-core", "mlflow"
 
 
@@ -64,8 +65,9 @@ class Record:
         ]
         circuit = OmegaConf.select(config, "task.case") or choices.get("circuit")
         title = choices.get("experiment") or f"{choices.get('task')} {circuit}"
+        versions = {"pbcexp": pbcexp.__version__} | _versions()
         return Record(
-            " ".join([title, *shown]), _flattened(settings) | choices, overrides, _versions()
+            " ".join([title, *shown]), _flattened(settings) | choices, overrides, versions
         )
 
     @property
@@ -133,8 +135,9 @@ def _flattened(settings: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
+@cache
 def _versions() -> dict[str, str]:
-    versions = {"pbcexp": pbcexp.__version__, "python": platform.python_version()}
+    versions = {"python": platform.python_version()}
     for package in _PACKAGES:
         try:
             versions[package] = metadata.version(package)

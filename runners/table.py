@@ -4,7 +4,9 @@ import heapq
 from collections.abc import Sequence
 from typing import Any
 
-MOST_OUTCOMES = 10
+from .answers import Document, answer
+
+MOST_OUTCOMES, MOST_STEPS = 10, 12
 _STRAYS = (
     "  An unbiased estimate averages signed samples, so it can stray past 0 or 1. "
     "Intervals are cut to fit."
@@ -16,6 +18,16 @@ _COMPARED = (
     ("CX gates", "input_cx", "qiskit_cx", "cx", "bound_cx"),
     ("one-qubit gates", "input_1q", "qiskit_1q", "gates_1q", "bound_1q"),
 )
+_ROUTINE = {name for row in _COMPARED for name in row[1:]} | {
+    *("k", "magic_qubits", "samples", "shots", "l1_norm", "circuits", "terms", "value"),
+    *("discards", "errors", "discard_rate", "error_rate", "error_low", "error_high"),
+    *("max_error", "mean_error", "compile_seconds", "run_seconds", "warmup_seconds"),
+}
+"""Metrics that the answer or a table has given, or that few readers want."""
+_DETAILS = {"depth_scheduled", "conditioned_gates", "width", "measurements", "weight"}
+"""Of a program's size, which is the answer of these tasks only:"""
+_SIZE_TASKS = "resources", "export"
+_NO_TABLES = "record", "notices"
 
 
 def aligned(rows: Sequence[Sequence[object]]) -> str:
@@ -25,45 +37,74 @@ def aligned(rows: Sequence[Sequence[object]]) -> str:
     return "\n".join(f"  {line}" for line in lines)
 
 
-def result_table(document: dict[str, Any]) -> str:
-    metrics = document["metrics"]
-    sections = [_counts(document["counts"])] if "counts" in document else []
-    for name in ("estimates", "parities"):
-        if rows := document.get(name):
-            sections.append(_listed([_within_bounds(row) for row in rows]))
-    if any(
-        not 0 <= row["p1"] <= 1 for n in ("estimates", "parities") for row in document.get(n, ())
-    ):
+def result_table(document: Document, *, verbose: bool = False) -> str:
+    """The answer, then its tables, then the metrics of note, or with `verbose` all of them."""
+    metrics, sections = document["metrics"], [answer(document)]
+    verbose = verbose or not sections[0]
+    if "counts" in document:
+        sections.append(_counts(document["counts"]))
+    for name, rows in document.items():
+        if name not in _NO_TABLES and _is_table(rows):
+            sections.append(_table(name, rows))
+    chances = (row["p1"] for name in ("estimates", "parities") for row in document.get(name, ()))
+    if any(not 0 <= chance <= 1 for chance in chances):
         sections.append(_STRAYS)
-    if rows := document.get("values"):
-        is_exact = all(row["low"] == row["high"] for row in rows)
-        sections.append(_listed([_exactly(row) for row in rows] if is_exact else rows))
-    if rows := document.get("terms"):
-        sections.append(_listed(rows[:MOST_OUTCOMES]) + _more(len(rows) - MOST_OUTCOMES))
-    for name in ("points", "cases"):
-        if rows := document.get(name):
-            sections.append(_listed(rows))
-    shown: set[str | None] = set()
-    if "depth" in metrics and document["task"] != "hybrid":
-        header = ("", "input", "after Qiskit", "compiled", "paper's bound")
-        rows = [[label, *(_value(metrics, n) for n in names)] for label, *names in _COMPARED]
-        used = [i for i in range(len(header)) if any(row[i] for row in rows)]
-        sections.append(aligned([[row[i] for i in used] for row in (header, *rows)]))
-        shown = {name for row in _COMPARED for name in row[1:]}
-    rest = [[n, _value(metrics, n)] for n in metrics if n not in shown and not n.endswith("_std")]
+    about_size = document["task"] in _SIZE_TASKS
+    hidden = set() if verbose else _ROUTINE if about_size else _ROUTINE | _DETAILS
+    if "depth" in metrics and (about_size or (verbose and document["task"] != "hybrid")):
+        sections.append(_sizes(metrics))
+        hidden = hidden | {name for row in _COMPARED for name in row[1:]}
+    sections.append(_in_two_columns(metrics, hidden))
+    stages = [name for name in ("compiler", "core") if f"{name}_reason" in document]
+    lines = [f"  {name}: {document[name]} ({document[f'{name}_reason']})" for name in stages]
+    if not verbose:
+        lines += [*_times(metrics), "  All metrics are in result.json; verbose=true prints them."]
+    return "".join(f"\n{section}\n" for section in (*sections, "\n".join(lines)) if section)
+
+
+def _is_table(rows: Any) -> bool:
+    return isinstance(rows, list) and bool(rows) and all(isinstance(row, dict) for row in rows)
+
+
+def _table(name: str, rows: list[Document]) -> str:
+    if name in ("estimates", "parities"):
+        return _listed([_within_bounds(row) for row in rows])
+    if name == "values" and all(row["low"] == row["high"] for row in rows):
+        return _listed([_exactly(row) for row in rows])
+    if name == "terms":
+        return _listed(rows[:MOST_OUTCOMES]) + _more(len(rows) - MOST_OUTCOMES)
+    if name == "convergence":
+        rows, hidden = rows[:MOST_STEPS], len(rows) - MOST_STEPS
+        steps = [row | {"value": f"{row['value']:.6g}"} for row in rows]
+        return f"  How the value moved as more terms were kept:\n{_listed(steps)}{_more(hidden)}"
+    return _listed(rows) if name in ("values", "points", "cases") else f"  {name}:\n{_listed(rows)}"
+
+
+def _sizes(metrics: dict[str, float]) -> str:
+    header = ("", "input", "after Qiskit", "compiled", "paper's bound")
+    rows = [[label, *(_value(metrics, n) for n in names)] for label, *names in _COMPARED]
+    used = [i for i in range(len(header)) if any(row[i] for row in rows)]
+    return aligned([[row[i] for i in used] for row in (header, *rows)])
+
+
+def _in_two_columns(metrics: dict[str, float], hidden: set[Any]) -> str:
+    rest = [[n, _value(metrics, n)] for n in metrics if n not in hidden and not n.endswith("_std")]
     half = (len(rest) + 1) // 2
     pairs = zip(rest[:half], [*rest[half:], ["", ""]], strict=False)
-    sections.append(aligned([[*left, "", *right] for left, right in pairs]))
-    stages = [name for name in ("compiler", "core") if name in document]
-    if lines := [f"  {name}: {document[name]} ({document[f'{name}_reason']})" for name in stages]:
-        sections.append("\n".join(lines))
-    return "".join(f"\n{section}\n" for section in sections)
+    return aligned([[*left, "", *right] for left, right in pairs])
+
+
+def _times(metrics: dict[str, float]) -> list[str]:
+    stages = {"compile": "to compile", "run": "to run", "warmup": "for imports and kernels"}
+    spent = [(metrics.get(f"{name}_seconds"), purpose) for name, purpose in stages.items()]
+    parts = [f"{seconds:.2f} s {purpose}" for seconds, purpose in spent if seconds is not None]
+    return [f"  time: {', '.join(parts)}"] if parts else []
 
 
 def headline(document: dict[str, Any]) -> str:
     metrics = document["metrics"]
     wanted = ["t", "total_weight"] * ("total_weight" in metrics)
-    wanted += ["value", "samples", "depth", "cx", "run_seconds"]
+    wanted += ["value", "errors", "error_rate", "faults", "samples", "depth", "cx", "run_seconds"]
     names = [name for name in wanted if name in metrics]
     return ", ".join(f"{name} {_cell(metrics[name])}" for name in names)
 
@@ -74,7 +115,8 @@ def _counts(counts: dict[str, int]) -> str:
 
 
 def _listed(rows: list[dict[str, Any]]) -> str:
-    return aligned([list(rows[0]), *(list(row.values()) for row in rows)])
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    return aligned([names, *([row.get(name, "") for name in names] for row in rows)])
 
 
 def _more(count: int) -> str:

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
 
+import pytest
 from pbcexp.runners import cli
 
 SMALL = ["circuit=random_grid", "circuit.rows=2", "circuit.cols=2", "circuit.n_cycles=12"]
@@ -89,6 +90,21 @@ def free_port():
     with socket.socket() as listener:
         listener.bind(("127.0.0.1", 0))
         return listener.getsockname()[1]
+
+
+@contextlib.contextmanager
+def showing(*arguments):
+    """Run `pbcexp ui`, and yield its link."""
+    with started("ui", *arguments, stdout=subprocess.PIPE, start_new_session=True) as process:
+        try:
+            yield next(line for line in process.stdout if line.startswith("http")).strip()
+            process.terminate()
+            assert process.wait(PATIENCE) == 0
+            with pytest.raises(ProcessLookupError):  # no server is left behind
+                os.killpg(process.pid, 0)
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
 
 
 @contextlib.contextmanager

@@ -10,12 +10,20 @@ from typing import Any
 _lock = threading.Lock()
 _depth, _since, _total = 0, 0.0, 0.0
 """The spans that are open, in any thread; when the first opened; the seconds of the closed."""
+_reported = 0.0
 
 
 def seconds() -> float:
     """How long this process has been warming up so far."""
     with _lock:
         return _total + (time.perf_counter() - _since if _depth else 0)
+
+
+def unreported_seconds() -> float:
+    """The warm-up since the last call, so that a process's jobs share its warm-up out."""
+    global _reported
+    earlier, _reported = _reported, seconds()
+    return _reported - earlier
 
 
 @contextmanager

@@ -22,8 +22,8 @@ def merge_shards(results: list[dict[str, Any]]) -> Result:
     parities = [row["bits"] for row in first["parities"]]
     fields = estimate_fields(tally.hoeffding(shards[0]["p_fail"]), parities, truth)
     times = {
-        name: sum(result["metrics"][name] for result in results)
-        for name in ("compile_seconds", "run_seconds")
+        name: sum(result["metrics"].get(name, 0) for result in results)
+        for name in ("compile_seconds", "run_seconds", "warmup_seconds")
     }
     return Result(
         first["metrics"] | {"samples": tally.samples} | error_metrics(fields) | times, fields

@@ -4,6 +4,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
+from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf
 
@@ -11,7 +13,7 @@ from pbcexp.base.files import read_versioned_json, to_json, write_atomically
 
 from .. import passwords
 from ..messages import explain, say
-from ..record import Record, digest
+from ..record import Job, Record, digest
 from ..tracking.tracker import Tracker
 from .summary import finished_jobs, summarise
 
@@ -23,6 +25,33 @@ current: "Sweep | None" = None
 
 def read_manifest(directory: Path) -> dict[str, Any]:
     return read_versioned_json(directory / MANIFEST, what=f"a {MANIFEST}", newest=FORMAT)
+
+
+def hang_marker(directory: Path, launch: str) -> Path:
+    """A file by which a launch's processes tell each other that the store hangs."""
+    return directory / f".store-hangs-{launch}"
+
+
+def status_of(directory: Path, manifest: dict[str, Any], jobs: list[Job]) -> str:
+    """How a sweep ended. One that never said so was killed."""
+    if status := manifest.get("status"):
+        return "KILLED" if status == "RUNNING" else status
+    if len(jobs) < _jobs_launched(directory) or any(job.result.get("interrupted") for job in jobs):
+        return "KILLED"
+    return "FAILED" if any(job.record.error for job in jobs) else "FINISHED"
+
+
+def _jobs_launched(directory: Path) -> int:
+    """From Hydra's own file, since manifests before 0.3.0 have no status. 0 if it does not say."""
+    try:
+        hydra = OmegaConf.load(directory / "multirun.yaml").hydra
+        swept = OmegaConf.to_container(hydra.sweeper).get("params") or {}  # type: ignore[union-attr]
+        lines = [f"{key}={value}" for key, value in swept.items()]
+        lines += OmegaConf.to_container(hydra.overrides.task)  # type: ignore[arg-type]
+        overrides = OverridesParser.create().parse_overrides(lines)
+        return sum(map(len, BasicSweeper.split_arguments(overrides, None)))
+    except Exception:
+        return 0
 
 
 class SweepCallback(Callback):
@@ -47,23 +76,29 @@ class Sweep:
         self.record = record = Record.of(config, config.hydra)
         record.name = f"sweep {record.name}"
         record.params |= {**(config.hydra.sweeper.get("params") or {}), **record.overrides}
-        record.job = digest({k: v for k, v in record.params.items() if k != "resume"})
+        record.job = digest(
+            {k: v for k, v in record.params.items() if k not in ("resume", "verbose")}
+        )
         self._token = record.id  # names this launch, even if `start` takes over an earlier run
-        self._write_manifest(None)
+        self.tracker.hang_marker = hang_marker(self.directory, self._token)
+        self._mlflow_run: str | None = None
+        self._write_manifest("RUNNING")
 
     def start(self, *, resume: bool) -> None:
         if resume:
             self.tracker.reopen(self.record)
-        self._write_manifest(self.tracker.begin(self.record, None))
+        self._mlflow_run = self.tracker.begin(self.record, None)
+        self._write_manifest("RUNNING")
 
     def finish(self, stopped_by: BaseException | None = None) -> bool:
         """Summarise the jobs that ended, and say whether all went well."""
         jobs = finished_jobs(self.directory, self._token)
         failed = [job for job in jobs if job.record.error]
-        if len(failed) < len(jobs):
-            self.record.files = summarise(self.directory, jobs, self.report)
         status = "FAILED" if failed or stopped_by else "FINISHED"
         status = "KILLED" if isinstance(stopped_by, KeyboardInterrupt) else status
+        self._write_manifest(status)
+        if len(failed) < len(jobs):
+            self.record.files = summarise(self.directory, jobs, self.report)
         self.tracker.finish_sweep(self.record, self.directory, jobs, status)
         if failed:
             say(
@@ -72,9 +107,10 @@ class Sweep:
         if jobs:
             print(f"Saved in {self.directory}", flush=True)
             self.tracker.print_last_line(self.directory)
+        hang_marker(self.directory, self._token).unlink(missing_ok=True)
         return not failed
 
-    def _write_manifest(self, mlflow_run: str | None) -> None:
-        manifest = {"format": FORMAT, "id": self._token, "mlflow_run": mlflow_run}
-        manifest |= {"record": asdict(self.record), "report": self.report}
+    def _write_manifest(self, status: str) -> None:
+        manifest = {"format": FORMAT, "id": self._token, "mlflow_run": self._mlflow_run}
+        manifest |= {"record": asdict(self.record), "report": self.report, "status": status}
         write_atomically(self.directory / MANIFEST, to_json(manifest))

@@ -51,11 +51,16 @@ class Runs:
             self._client.log_batch(run.info.run_id, params=params[start : start + PARAMS_AT_ONCE])
         return run
 
-    def attach(self, run_id: str, metrics: dict[str, float], files: list[Path]) -> None:
+    def attach(self, run: Any, metrics: dict[str, float], files: list[Path]) -> None:
+        """A metric that the run has already is not repeated, since MLflow would keep both."""
         from mlflow.entities import Metric
 
-        now = int(1000 * time.time())
-        entries = [Metric(name, float(value), now, 0) for name, value in metrics.items()]
+        run_id, now = run.info.run_id, int(1000 * time.time())
+        entries = [
+            Metric(name, float(value), now, 0)
+            for name, value in metrics.items()
+            if run.data.metrics.get(name) != value
+        ]
         for start in range(0, len(entries), METRICS_AT_ONCE):
             self._client.log_batch(run_id, metrics=entries[start : start + METRICS_AT_ONCE])
         for path in files:

@@ -1,16 +1,16 @@
-"""Open an MLflow store, and say how to look at it."""
+"""Open an MLflow store."""
 
 import contextlib
 import importlib
 import logging
 import os
-import shlex
 import sqlite3
-import sys
 import uuid
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+from pbcexp.base.errors import require
 
 _SQLITE = "sqlite:///"
 LOCK_SECONDS = 8
@@ -25,14 +25,16 @@ def absolute(uri: str) -> str:
     return uri if path is None else f"{_SQLITE}{path}"
 
 
-def viewer(uri: str) -> str:
-    """The address of a server, or else the command that opens the UI on the store."""
-    if uri.startswith(("http://", "https://")):
-        return uri
-    script = Path(sys.executable).with_name("mlflow")
-    program = [str(script)] if script.exists() else [sys.executable, "-m", "mlflow"]
-    quiet = [] if os.name == "nt" else ["env", "MLFLOW_DISABLE_TELEMETRY=true"]
-    return shlex.join([*quiet, *program, "ui", "--backend-store-uri", uri])
+def is_server(uri: str) -> bool:
+    return uri.startswith(("http://", "https://"))
+
+
+def require_existing(uri: str) -> None:
+    path = _sqlite_path(uri)
+    require(
+        path is None or path.is_file(),
+        f"There is no store at {path}. Run a job in this directory first, or give --uri.",
+    )
 
 
 def check_usable(uri: str) -> None:
@@ -61,12 +63,17 @@ def load_mlflow() -> None:
 
 
 @cache
-def connect(uri: str, experiment: str) -> tuple[Any, str]:
-    """A client, and the id of the experiment, which is made if need be."""
+def connect(uri: str, experiment: str, create: bool) -> tuple[Any, str]:
+    """A client, and the id of the experiment, which with `create` is made if need be."""
     from filelock import FileLock
     from mlflow import MlflowClient
 
     path = _sqlite_path(uri)
+    if not create:
+        client = MlflowClient(uri)
+        if (found := client.get_experiment_by_name(experiment)) is None:
+            raise ValueError(f"it has no experiment {experiment}; name one with --experiment")
+        return client, found.experiment_id
     if path is None:
         client = MlflowClient(uri)
         return client, _experiment_id(client, experiment, None)

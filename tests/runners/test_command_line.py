@@ -45,6 +45,33 @@ def test_the_main_job(cli):
     words = shlex.split(out.splitlines()[-1])
     assert words[-3:] == ["ui", "--backend-store-uri", f"sqlite:///{Path.cwd()}/outputs/mlflow.db"]
     assert sorted(os.listdir()) == ["outputs", "run"]
+    assert "1001110010" in out.splitlines()[2]
+    assert "810 samples on 12 magic qubits" in out.splitlines()[3]
+    assert "l1_norm" not in out
+    assert run.data.metrics["warmup_seconds"] >= 0
+
+
+def test_verbose_prints_every_metric_of_the_same_job(cli):
+    cli("task=hybrid", *QUICK)
+    code, out, _ = cli("task=hybrid", "verbose=true", "resume=true", *QUICK)
+    document = json.loads(Path("run/result.json").read_text())
+    assert code == 0
+    assert {name.removesuffix("_std") for name in document["metrics"]} <= set(out.split())
+    assert len(list(Path("outputs/finished").iterdir())) == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "start"),
+    [
+        ("task=sample", "Each of 1,024 shots gave 1001110010."),
+        ("task=expect observable=Z1", "The mean of Z1 is -1, exactly, on 10 qubits"),
+        ("task=export", "The program takes 15 qubits"),
+        ("task=subroutine", "The subroutine has 14 T gates"),
+        ("task=method_study", "Of the compiled forms"),
+    ],
+)
+def test_the_output_leads_with_the_answer(cli, arguments, start):
+    assert cli(*arguments.split(), "core=packed", *QUICK).out.splitlines()[2].startswith(start)
 
 
 @pytest.mark.parametrize("shift", ["0010110100", "'0010110100'", "1000000000", "0000000000"])

@@ -65,6 +65,33 @@ def test_a_server_that_never_answers(cli):
     assert result("run")["counts"]
 
 
+@pytest.mark.parametrize("hangs_at", ["open", "attach"])
+def test_a_hang_costs_a_sweep_one_wait(cli, store, monkeypatch, hangs_at):
+    waits = []
+
+    def hang(*_):
+        waits.append(1)
+        raise TimeoutError("timed out")
+
+    monkeypatch.setattr("pbcexp.runners.tracking.tracker.REST_SECONDS", 0)
+    with monkeypatch.context() as hanging:
+        hanging.setattr(f"pbcexp.runners.tracking.runs.Runs.{hangs_at}", hang)
+        code, out, err = cli("-m", "seed=1,2,3", "core=packed")
+    assert (code, len(waits), err.count("cannot be used")) == (0, 1, 1)
+    assert cli(*shlex.split(out.splitlines()[-1])[3:]).code == 0
+    assert [run.info.status for run in runs()] == ["FINISHED"] * 4
+
+
+def test_a_sweep_waits_once_for_a_silent_server(cli, monkeypatch):
+    monkeypatch.setattr("pbcexp.runners.tracking.tracker.REST_SECONDS", 0)
+    monkeypatch.setenv("MLFLOW_HTTP_REQUEST_TIMEOUT", "1")
+    monkeypatch.setenv("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "0")
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        uri = f"http://127.0.0.1:{silent.getsockname()[1]}"
+        code, _, err = cli("-m", "seed=1,2", "core=packed", f"tracking.uri={uri}")
+    assert (code, err.count("timed out")) == (0, 1)
+
+
 @pytest.mark.parametrize("name", ["a%20b", "why?"])
 def test_a_store_is_never_made_in_the_wrong_place(cli, tmp_path, monkeypatch, name):
     (tmp_path / name).mkdir()

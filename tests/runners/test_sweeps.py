@@ -1,5 +1,6 @@
 """Sweeps, experiments, resuming and launchers."""
 
+import contextlib
 import csv
 import json
 import signal
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from omegaconf import OmegaConf
 
 from tests.commands import (
     PATIENCE,
@@ -47,6 +49,34 @@ def test_a_sweep_is_a_parent_with_children_and_one_failure_does_not_end_it(cli, 
     }
     rows = [(row["k"], row["status"], row["magic_qubits"]) for row in table("sweep/summary.csv")]
     assert rows == [("1", "finished", "13"), ("99", "failed", ""), ("2", "finished", "12")]
+
+
+@pytest.mark.parametrize(
+    "sweep",
+    [
+        "seed=1,2 task=sample,hybrid epsilon=0.5,1e-1 circuit.shift='0010110100',1000000000",
+        "circuit=random_grid circuit.t=3,4 observable=null,Z0,Z1 +extra=1,2",
+        "synthesis.epsilon=0.1,0.2 synthesis={epsilon:0.3} k=1,${seed} hydra.job.name=a,b",
+        "experiment=boundary n_circuits=1,2",
+    ],
+)
+def test_a_reused_config_is_the_one_that_hydra_would_compose(cli, monkeypatch, sweep):
+    def configs():
+        seen = []
+
+        def note(sweeper, batch):
+            load = sweeper.hydra_context.config_loader.load_sweep_config
+            seen.extend(OmegaConf.to_container(load(sweeper.config, list(j))) for j in batch[:5])
+            raise KeyboardInterrupt  # no job needs to run
+
+        monkeypatch.setattr("hydra.plugins.sweeper.Sweeper.validate_batch_is_legal", note)
+        cli("-m", *sweep.split(), "tracking=none")
+        return seen
+
+    reused = configs()
+    monkeypatch.setattr("pbcexp.runners.sweeps.composing.composed_once", contextlib.nullcontext)
+    assert reused == configs()
+    assert len(reused) > 1
 
 
 def test_text_in_the_summary_is_no_formula(cli, no_figures):
@@ -108,7 +138,16 @@ def test_a_killed_sweep_resumes_to_the_same_results(cli, store, stalling, no_fig
     arguments = "-m", *stalling, "circuit.t=3,4,5,6"
     stopped([*arguments, "hydra.sweep.dir=killed"], signal.SIGKILL)
     assert sorted(results("killed")) == ["0", "1"]
+    for as_before_0_3 in (False, True):
+        if as_before_0_3:
+            manifest = json.loads(Path("killed/sweep.json").read_text())
+            Path("killed/sweep.json").write_text(json.dumps(manifest | {"status": None}))
+        assert "never ended" in cli("upload", "killed").err
+        (parent,) = (run for run in runs() if "mlflow.parentRunId" not in run.data.tags)
+        assert parent.info.status == "KILLED"
+        assert [m.value for m in client().get_metric_history(parent.info.run_id, "jobs")] == [2]
     code, out, _ = cli(*arguments, "resume=true", "hydra.sweep.dir=resumed")
+    cli("upload", "killed")  # which must not undo what the resumed sweep has finished
     assert (code, out.count("done before")) == (0, 2)
     cli(*arguments, "tracking=none", "hydra.sweep.dir=unbroken")
     assert results("resumed") == results("unbroken")

@@ -86,7 +86,7 @@ class Cache(NullCache):
                 stored = (directory / name).read_bytes()
                 if stored[:_CHECKSUM_BYTES] == _checksum(name, stored[_CHECKSUM_BYTES:]):
                     return stored[_CHECKSUM_BYTES:]
-        _announce()
+        announce()
         return b""
 
     def _name(self, signature: Any) -> str:
@@ -107,8 +107,14 @@ def for_other_libraries() -> Iterator[None]:
         dispatcher.FunctionCache = theirs
 
 
+def directory_of(kernel: Any) -> Path | None:
+    """Where its machine code is written, if anywhere."""
+    return _places(kernel._cache._source).written if hasattr(kernel, "_cache") else None
+
+
 @cache
-def _announce() -> None:
+def announce() -> None:
+    """Say, once, why the program pauses."""
     log.warning(
         "notice: Compiling kernels, which takes a while and happens once for each feature. "
         "`python -m pbcexp warm` compiles them all."

@@ -1,0 +1,1 @@
+"""Compile kernels before a job needs them."""
