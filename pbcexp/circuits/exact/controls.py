@@ -10,7 +10,7 @@ from pbcexp.circuits.angles import AngleRule, multiple_of_quarter_pi
 from pbcexp.circuits.circuit import Circuit, GateList
 from pbcexp.circuits.gate_kernels import CCZ, CX, CZ, H, Z
 from pbcexp.circuits.gate_table import add_gate
-from pbcexp.circuits.toffoli import compute_and, erase_and
+from pbcexp.circuits.toffoli import compute_and, erase_and, unguarded
 
 
 @dataclass(frozen=True)
@@ -61,19 +61,21 @@ class Writer(GateList):
 
         The block must leave their values in the computational basis as they are.
         """
-        wires, steps = list(qubits), []
+        wires, steps, measured = list(qubits), [], self._toffoli == "measured"
         # Pairing from the front and appending at the back makes a balanced tree.
         for i in range(0, 2 * (len(qubits) - most), 2):
             wires.append(self.n_qubits + self._n_lent)
             self._n_lent += 1
             steps.append((wires[i], wires[i + 1], wires[-1]))
-            compute_and(self, *steps[-1])
+            with unguarded(self, applies=measured):
+                compute_and(self, *steps[-1])
         self._n_helpers = max(self._n_helpers, self._n_lent)
         self._n_ands += len(steps)
         limits.GATES.check(len(self))
         yield wires[2 * len(steps) :]
         for step in reversed(steps):
-            erase_and(self, *step, method=self._toffoli)
+            with unguarded(self, applies=measured):
+                erase_and(self, *step, method=self._toffoli)
         self._n_lent -= len(steps)
 
     def phase(self, qubits: Sequence[int], angle: float, origin: str) -> None:
