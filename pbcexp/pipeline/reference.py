@@ -16,13 +16,18 @@ from pbcexp.rotations.form import RotationForm
 log = logging.getLogger(__name__)
 
 REFERENCE_SHOTS = 100_000
+_MOST_STATIC_T = 22
+"""Up to here a static program's one state, which gives each bit's chance exactly, is small."""
+_FEW_BITS, _MOST_DISTINCT = 16, 0.9
 
 
 class Reference:
     """Exact where the outcomes or branches can be listed, and else from many exact shots."""
 
     def __init__(self, form: RotationForm, seed: int) -> None:
-        self._simulator = Exact().simulator(Compiler().compile(form, Optimize()))
+        compiled = Compiler().compile(form, Optimize())
+        narrowed = compiled.narrowed if form.t > _MOST_STATIC_T else None
+        self._simulator = Exact().simulator(narrowed or compiled)
         self._registers, self._seed = form.registers, seed
 
     @cached_property
@@ -53,6 +58,11 @@ class Reference:
     def sampling_distance(self, shots: int) -> float:
         """The distance of as many noiseless shots: the part that is no fault of the noise."""
         return self.distance(self._sample(shots, "floor"))
+
+    def repeats_outcomes(self, shots: int) -> bool:
+        """Whether a distance says anything. It is near 1 if nearly all noiseless shots differ."""
+        is_small = sum(self._registers) <= _FEW_BITS
+        return is_small or len(self._sample(shots, "floor")) <= _MOST_DISTINCT * shots
 
     def _sample(self, shots: int, purpose: str) -> dict[str, int]:
         batches = draw(self._simulator, shots=shots, seed=derive(self._seed, purpose))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from pbcexp.backends.aer import Aer
+from pbcexp.backends.exact.backend import Exact
 from pbcexp.base.bitstrings import to_counts
 from pbcexp.base.progress import inner_bars
 from pbcexp.pipeline.metrics import (
@@ -30,33 +31,30 @@ class Sample:
 
     def run(self, pipeline: Pipeline) -> Result:
         times: Metrics = {}
+        backend = pipeline.backend
+        has_model = getattr(backend, "noise", None) is not None
         with timed(times, "compile_seconds"):
-            circuit = pipeline.circuit()
+            circuit = pipeline.circuit(noisy=isinstance(backend, Exact) and not has_model)
             compiled = pipeline.program(circuit)
         with timed(times, "run_seconds"), inner_bars(shown=pipeline.progress):
             shots = pipeline.shots
-            batches = pipeline.backend.run(
-                compiled, pipeline.scheme, shots=shots, seed=pipeline.seed
-            )
+            batches = backend.run(compiled, pipeline.scheme, shots=shots, seed=pipeline.seed)
             counts = to_counts(pipeline.counted(batches, shots), circuit.registers)
         compiled = getattr(batches, "compiled", compiled)
         metrics = input_metrics(circuit) | {"t": compiled.program.t, "shots": shots}
         with timed(times, "compile_seconds"):
-            metrics |= counts_if_small(pipeline, [compiled], self.count_up_to_t)
-            advise_on_qubits(compiled, metrics)
+            if circuit.noise:  # its program is for the simulator alone, and has no gates
+                metrics["width"] = compiled.program.width  # type: ignore[union-attr]
+            else:
+                metrics |= counts_if_small(pipeline, [compiled], self.count_up_to_t)
+                advise_on_qubits(compiled, metrics)
         fields = {**compiler_fields(compiled), "counts": counts}
         if circuit.expected is not None:
             metrics["success_rate"] = counts.get(circuit.expected, 0) / shots
             fields["expected"] = circuit.expected
-        if isinstance(pipeline.backend, Aer) or getattr(pipeline.backend, "noise", None):
-            metrics |= _distances(
-                Reference(compiled.form or pipeline.form(circuit), pipeline.seed), counts, shots
-            )
+        if isinstance(backend, Aer) or has_model:
+            reference = Reference(compiled.form or pipeline.form(circuit), pipeline.seed)
+            if isinstance(backend, Aer) or reference.repeats_outcomes(shots):
+                metrics["tv_distance"] = reference.distance(counts)
+                metrics["tv_sampling"] = reference.sampling_distance(shots)
         return Result(metrics | times, fields)
-
-
-def _distances(reference: Reference, counts: dict[str, int], shots: int) -> Metrics:
-    return {
-        "tv_distance": reference.distance(counts),
-        "tv_sampling": reference.sampling_distance(shots),
-    }

@@ -17,7 +17,7 @@ _NAMES |= dict.fromkeys(["depth", "cx", "gates", "qubits", "t"], "compiled")
 _SPECIAL = {"depth_scheduled": "scheduled", "t_depth": "layers", "plain_weight": "before"}
 _SPECIAL |= {"total_weight": "total", "largest_weight": "largest", "basis_cx": "basis change"}
 _SPECIAL |= {"final_cx": "last Clifford"}
-_METHODS = "_input", "_paper", "_lean", "_narrow"
+_METHODS = "_input", "_paper", "_lean", "_narrow", "_direct"
 _OF_SUBROUTINES = (
     ("T count", ["t_input", "t", "t_depth"]),
     ("Pauli weight", ["plain_weight", "total_weight", "largest_weight"]),
@@ -25,6 +25,7 @@ _OF_SUBROUTINES = (
 )
 _BEFORE = "t_input", "plain_weight"
 _OF_METHODS = {"qubits_": "Qubits", "cx_": "CX gates", "depth_": "Depth"}
+_OF_METHODS["faults_"] = "Expected faults in a shot"
 _OF_NOISE = {"tv_": "Total variation distance", "error_": "Mean error of a bit's probability"}
 
 
@@ -33,7 +34,7 @@ def label_of(job: Job, keys: list[str]) -> str:
 
 
 def metric_label(name: str) -> str:
-    if name.startswith(("tv_", "error_")) or name.endswith(_METHODS):
+    if name.startswith(("tv_", "error_", "faults_")) or name.endswith(_METHODS):
         return name.partition("_")[2]
     return _SPECIAL.get(name) or _NAMES.get(name.partition("_")[0], name)
 

@@ -1,0 +1,66 @@
+"""The studies of noise: error against k, error against faults, and where compiling pays."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+from ..record import Job, swept_keys
+from .common import label_of, legend, panel_axes
+
+_COLOURS = {"input": "black", "paper": "C1", "lean": "C2", "narrow": "C3", "direct": "C0"}
+
+
+def drawing_for(jobs: list[Job], report: dict[str, Any]) -> Callable[[Any, list[Job]], None] | None:
+    """A report's `figure` names the table of the results that is to be drawn."""
+    table = report.get("figure")
+    drawings = {"by_k": _draw_by_k, "runs": _draw_runs}
+    return drawings.get(table or "") if all(table in job.result for job in jobs) else None
+
+
+def _draw_by_k(figure: Any, jobs: list[Job]) -> None:
+    """For each job, the error of hybrid estimates above, and their programs' faults below."""
+    keys = swept_keys(jobs)
+    figure.set_size_inches(max(7.5, 3.7 * len(jobs)), 6.5)
+    for job, (above, below) in zip(
+        jobs, figure.subplots(2, len(jobs), squeeze=False).T, strict=True
+    ):
+        for choice, rows in _grouped(job.result["by_k"], "virtual").items():
+            for axes, name in ((above, "error"), (below, "faults")):
+                points = [(row["k"], row[name]) for row in rows if name in row]
+                axes.plot(*zip(*points, strict=True), "o-", markersize=4, label=choice)
+        given = job.result["metrics"]["error_input"]
+        above.set_title(
+            ", ".join(filter(None, [label_of(job, keys), f"input: {given:.2g}"])), fontsize=10
+        )
+        _decorate(above, "virtual qubits k", "mean error of a bit's probability")
+        _decorate(below, "virtual qubits k", "expected faults in a shot")
+        for axes in (above, below):
+            axes.locator_params("x", integer=True)
+            axes.set_ylim(bottom=0)
+
+
+def _draw_runs(figure: Any, jobs: list[Job]) -> None:
+    """A point for each circuit and form."""
+    (axes,) = panel_axes(figure, 1)
+    for form, rows in _grouped([row for job in jobs for row in job.result["runs"]], "form").items():
+        points = [(row["faults"], row["tv"]) for row in rows]
+        axes.scatter(*zip(*points, strict=True), s=18, color=_COLOURS[form], label=form)
+    floor = sum(job.result["metrics"]["tv_sampling"] for job in jobs) / len(jobs)
+    axes.axhline(floor, color="grey", linestyle=":", label="noiseless shots")
+    axes.set_xscale("log")
+    axes.xaxis.set_major_formatter("{x:g}")
+    _decorate(axes, "expected faults in a shot", "total variation distance")
+    axes.set_ylim(bottom=0)
+
+
+def _grouped(rows: list[dict[str, Any]], key: str) -> dict[Any, list[dict[str, Any]]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row[key]].append(row)
+    return groups
+
+
+def _decorate(axes: Any, x_label: str, y_label: str) -> None:
+    axes.set(xlabel=x_label, ylabel=y_label)
+    axes.grid(alpha=0.25)
+    legend(axes)
