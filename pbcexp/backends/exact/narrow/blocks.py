@@ -2,8 +2,10 @@
 
 import cmath
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
@@ -116,6 +118,15 @@ def split(
     return [_written(part.entries) for part in bundles], [b for b in wanted if not of_bit[b]]
 
 
+def whole_block(operations: Iterable[Operation]) -> Block:
+    """All of a program's operations as one block."""
+    numbers, entries = count(1), list[Entry]()
+    for time, operation in enumerate(operations):
+        bits = ones(operation.sign & ~1) if isinstance(operation, Rotate) else []
+        entries.append((time, operation, [next(numbers)] if isinstance(operation, _WRITES) else bits))
+    return _written(entries)
+
+
 def _written(entries: list[Entry]) -> Block:
     bits = [own[0] for _, operation, own in entries if isinstance(operation, _WRITES)]
     own = {bit: at for at, bit in enumerate(bits)}
@@ -157,5 +168,5 @@ def _written(entries: list[Entry]) -> Block:
             factors.append(1 / growth)
             growth = 1.0
     return Block(
-        np.array(rows, np.int64), np.array(factors, complex), np.array(terms, np.int64), bits
+        np.array(rows, np.int64).reshape(-1, op.LAST_TERM + 1), np.array(factors, complex), np.array(terms, np.int64), bits
     )
