@@ -1,0 +1,1 @@
+"""Values and gradients of a circuit that is compiled once: `docs/method/gradients.md`."""
