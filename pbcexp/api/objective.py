@@ -87,3 +87,18 @@ class Objective:
         require(point.shape == (count,), f"The values have the shape {point.shape}. {advice}")
         require(np.isfinite(point).all(), f"A value is not finite. {advice}")
         return point
+
+
+def compiled_once(pub: Any) -> Array | None:
+    """The values of an `EstimatorPub` with several sets of parameters, if it is an objective."""
+    bindings, observables = pub.parameter_values, pub.observables.sparse_observables_array()
+    if bindings.size < 2 or not observables.size:
+        return None
+    try:
+        energy = Objective(pub.circuit, observables.ravel().tolist())
+        points = bindings.as_array(energy.parameters).reshape(bindings.size, len(energy.parameters))
+        table = np.array([energy(point) for point in points])
+    except PbcError:  # with its angles bound, the circuit may yet be in reach
+        return None
+    rows, columns = (np.arange(each.size).reshape(each.shape) for each in (bindings, observables))
+    return np.array(table[rows, columns])

@@ -1,14 +1,31 @@
 """The probability of one outcome, for every kind of program."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from pbcexp.backends.exact.forced import forced_probability
-from pbcexp.base.errors import PbcError
+from pbcexp.base.bitstrings import to_key
+from pbcexp.base.errors import PbcError, require
 from pbcexp.compilers.compiled import Compiled
 from pbcexp.compilers.narrow.program import NarrowProgram
 
 _WORTH_MERGING = 12
 """A narrower program runs once in less time than it takes to compile it again."""
+
+
+def read_key(key: object, registers: Sequence[int]) -> int:
+    """The outcome that a key of counts stands for. The spaces between registers may be left out.
+
+    >>> read_key("001 10", (2, 3))
+    6
+    """
+    example = to_key(0, registers)
+    shape = key.replace("1", "0") if isinstance(key, str) else None
+    require(
+        shape in (example, example.replace(" ", "")),
+        f"{key!r:.60} is not an outcome of this program. Give a string of {sum(registers)} bits "
+        f"as counts are keyed, such as {example!r:.60}.",
+    )
+    return int("0" + str(key).replace(" ", ""), 2)
 
 
 def probability(compiled: Compiled, outcome: int, listed: Callable[[], dict[int, float]]) -> float:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit import circuit as qc
+from qiskit.circuit.library import GlobalPhaseGate
 
 from pbcexp.base import limits
 from pbcexp.base.errors import PbcError, require
@@ -75,7 +76,7 @@ class _Writer:
         for instruction in body.data:
             own, bits = ([wires[w] for w in ws] for ws in (instruction.qubits, instruction.clbits))
             name, operation = instruction.name, instruction.operation
-            if isinstance(operation, qc.Delay | qc.Barrier) or not own:
+            if isinstance(operation, qc.Delay | qc.Barrier | GlobalPhaseGate):
                 continue
             if isinstance(operation, qc.Reset) and own[0] not in self._used:
                 continue
