@@ -1,11 +1,17 @@
 """The probability of one outcome, for every kind of program."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 
+from pbcexp.backends.exact.backend import Exact
 from pbcexp.backends.exact.forced import forced_probability
 from pbcexp.base.bitstrings import to_key
 from pbcexp.base.errors import PbcError, require
+from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.compiled import Compiled
+from pbcexp.compilers.program import StaticProgram
+from pbcexp.compilers.static.decompile import decompile
 from pbcexp.compilers.narrow.program import NarrowProgram
 
 _WORTH_MERGING = 12
@@ -28,19 +34,37 @@ def read_key(key: object, registers: Sequence[int]) -> int:
     return int("0" + str(key).replace(" ", ""), 2)
 
 
-def probability(compiled: Compiled, outcome: int, listed: Callable[[], dict[int, float]]) -> float:
-    """By forcing a narrow program's outcomes, or else from the distribution that `listed` gives."""
-    program = compiled.program
-    if not isinstance(program, NarrowProgram) or program.width > _WORTH_MERGING:
-        narrowed = compiled.narrowed
-        if narrowed and (not isinstance(program, NarrowProgram) or narrowed.width < program.width):
-            program = narrowed.program
-    if isinstance(program, NarrowProgram):
-        return forced_probability(program, outcome)
-    try:
-        return listed().get(outcome, 0.0)
-    except PbcError as error:
-        raise PbcError(
-            "A circuit with noise, or with a condition that is not a parity, has no outcomes to "
-            f"force, so one probability takes the whole distribution. {error}"
-        ) from None
+class Probability:
+    """By forcing a narrow program's outcomes, or else from the whole distribution."""
+
+    def __init__(self, compiled: Compiled) -> None:
+        self._compiled = compiled
+
+    def of(self, key: str) -> float:
+        outcome = read_key(key, self._compiled.program.registers)
+        if self._narrow is None:
+            return self._listed.get(outcome, 0.0)
+        return forced_probability(self._narrow, outcome)
+
+    @cached_property
+    def _narrow(self) -> NarrowProgram | None:
+        compiled, program = self._compiled, self._compiled.program
+        if isinstance(program, NarrowProgram) and program.width <= _WORTH_MERGING:
+            return program
+        if isinstance(program, AdaptiveProgram):
+            compiled = replace(compiled, form=program.form)
+        elif isinstance(program, StaticProgram) and compiled.form is None:
+            compiled = replace(compiled, form=decompile(program))
+        options = program, compiled.narrowed and compiled.narrowed.program
+        narrow = [option for option in options if isinstance(option, NarrowProgram)]
+        return min(narrow, key=lambda option: option.width, default=None)
+
+    @cached_property
+    def _listed(self) -> dict[int, float]:
+        try:
+            return Exact().simulator(self._compiled).probabilities()
+        except PbcError as error:
+            raise PbcError(
+                "A circuit with noise, or with a condition that is not a parity, has no outcomes "
+                f"to force, so one probability takes the whole distribution. {error}"
+            ) from None
