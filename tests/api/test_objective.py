@@ -127,6 +127,7 @@ def test_gates_with_definitions_and_loops():
         circuit.append(inner.to_gate(), [1, 3])
         circuit.append(inner.to_gate().control(1, ctrl_state=0, annotated=False), [0, 2, 1])
         circuit.mcp(a, [0, 1, 2], 3)
+        circuit.append(lib.RYGate(b).control(2, annotated=True).inverse(annotated=True), [3, 0, 1])
         circuit.mcx([0, 1, 2], 3)
         circuit.append(lib.PauliEvolutionGate(SparsePauliOp(["XXI", "ZZY"], [1, 2]), b), [0, 1, 2])
 
@@ -199,6 +200,10 @@ def test_what_has_no_value_is_refused(monkeypatch):
         pbcexp.objective(circuit, "Z")([-1])
     with pytest.raises(pbcexp.PbcError, match="An ansatz is a QuantumCircuit"):
         pbcexp.objective("ansatz.qasm", "Z")
+    evolution = QuantumCircuit(1)
+    evolution.append(lib.PauliEvolutionGate(SparsePauliOp(["X", "Z"]), Parameter("t")), [0])
+    with pytest.raises(pbcexp.PbcError, match="no exact definition"):
+        pbcexp.objective(evolution, "Z")
     circuit.reset(0)
     with pytest.raises(pbcexp.PbcError, match="no reset, condition or measurement"):
         pbcexp.objective(circuit, "Z")

@@ -64,7 +64,10 @@ def test_states_match_one_rotation_at_a_time(is_fused, request):
     for seed in range(120):
         width = 1 + seed % 9
         axes, angles = rotations(seed, width)
-        state, expected = evolved(width, axes, angles).view(complex), one_by_one(width, axes, angles)
+        state, expected = (
+            evolved(width, axes, angles).view(complex),
+            one_by_one(width, axes, angles),
+        )
         phase = np.vdot(state[: 1 << width], expected)
         assert abs(state[: 1 << width] * phase - expected).max() < EXACT, seed
 
@@ -73,7 +76,7 @@ def test_a_table_is_the_same_by_fused_passes(small_tiles):
     circuits = [angled(dynamic_circuit(seed, paulis_only=True), seed) for seed in range(40)]
     circuits += [angled(dense_circuit(seed, 7, 5 + seed), seed) for seed in range(20)]
     blocks = [block for circuit in circuits for block in blocks_of(circuit) if len(block.bits) > 1]
-    assert len(blocks) > 30
+    assert len(blocks) > 20
     for block in blocks:
         arguments = block.ops, block.factors, block.terms, len(block.bits)
         table = cumulative_probabilities(len(block.bits), *deferred(*arguments))

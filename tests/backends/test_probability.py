@@ -12,7 +12,13 @@ from qiskit.quantum_info import Statevector
 import pbcexp
 from pbcexp.backends.exact import forced
 from tests.oracles import EXACT, branching_distribution, statevector_distribution
-from tests.random_circuits import angled, dense_circuit, dynamic_circuit, ising_chain, unitary_circuit
+from tests.random_circuits import (
+    angled,
+    dense_circuit,
+    dynamic_circuit,
+    ising_chain,
+    unitary_circuit,
+)
 
 
 def assert_every_outcome(program, expected):
@@ -74,7 +80,7 @@ def test_a_loaded_program_gives_probabilities(tmp_path):
 def test_a_bad_key_is_refused(key):
     program = pbcexp.compile(dynamic_circuit(0))
     assert program.probability("001") == program.probability("0 01")
-    with pytest.raises(pbcexp.PbcError, match="not an outcome .* such as '0 00'"):
+    with pytest.raises(pbcexp.PbcError, match=r"not an outcome .* such as '0 00'"):
         program.probability(key)
 
 
@@ -82,7 +88,7 @@ def test_too_many_hidden_histories_are_refused(monkeypatch):
     circuit = ising_chain(12, 2, 0.7).remove_final_measurements(inplace=False)
     measured = QuantumCircuit(12, 4).compose(circuit)
     measured.measure(range(0, 12, 3), range(4))
-    monkeypatch.setattr(forced, "MOST_BRANCHES", 1)
+    monkeypatch.setattr(forced, "MOST_BRANCHES", 0)
     with pytest.raises(pbcexp.PbcError, match="histories of outcomes"):
         pbcexp.compile(measured).probability("0000")
 

@@ -10,9 +10,9 @@ from pbcexp.base.bitstrings import to_key
 from pbcexp.base.errors import PbcError, require
 from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.compiled import Compiled
+from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.compilers.program import StaticProgram
 from pbcexp.compilers.static.decompile import decompile
-from pbcexp.compilers.narrow.program import NarrowProgram
 
 _WORTH_MERGING = 12
 """A narrower program runs once in less time than it takes to compile it again."""

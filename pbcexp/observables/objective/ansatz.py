@@ -5,20 +5,24 @@ which no lowering takes for a Clifford or a T, and by which it is known again af
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit import circuit as qc
-from qiskit.circuit.library import GlobalPhaseGate
+from qiskit.circuit.library import GlobalPhaseGate, PauliEvolutionGate
+from qiskit.exceptions import QiskitError
+from qiskit.synthesis import LieTrotter
 
 from pbcexp.base import limits
 from pbcexp.base.errors import PbcError, require
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.circuits.gate_kernels import RZ
 from pbcexp.circuits.lowering import Lowering
-from pbcexp.circuits.qiskit.definitions import Definitions
+from pbcexp.circuits.qiskit.evolution import commutes
+from pbcexp.circuits.qiskit.modifiers import describe, standard_name
 from pbcexp.formats.readers import read
 from pbcexp.observables.cones import is_unitary
 from pbcexp.observables.objective.angles import Angles
@@ -68,10 +72,12 @@ class _Writer:
         self.circuit = circuit.copy_empty_like()
         self.circuit.global_phase = 0
         self.expressions: dict[float, Any] = {}
-        self._definitions, self._rng = Definitions(), np.random.default_rng(0)
+        self._rng = np.random.default_rng(0)
         self._used: set[Any] = set()
 
     def block(self, body: Any, qubits: Sequence[Any], clbits: Sequence[Any], depth: int) -> None:
+        limits.NESTING.check(depth)
+        limits.GATES.check(len(self.circuit.data) + len(body.data))
         wires = dict(zip([*body.qubits, *body.clbits], [*qubits, *clbits], strict=True))
         for instruction in body.data:
             own, bits = ([wires[w] for w in ws] for ws in (instruction.qubits, instruction.clbits))
@@ -89,7 +95,7 @@ class _Writer:
                 for letter, angle in zip(_ROTATIONS[name], angles, strict=True):
                     self._rotation(letter, angle, own[0])
             else:
-                self.block(self._definitions.look_up(operation, depth)[0], own, bits, depth + 1)
+                self.block(_definition(operation), own, bits, depth + 1)
             self._used.update(own)
 
     def _control_flow(self, operation: Any, qubits: list[Any], bits: list[Any], depth: int) -> None:
@@ -104,17 +110,50 @@ class _Writer:
         indices, counter, body = ([0], None, *operation.blocks)
         if isinstance(operation, qc.ForLoopOp):
             indices, counter, body = operation.params
+        limits.GATES.check(len(indices))
         for index in indices:
             is_counted = counter is not None and counter in body.parameters
             own = body.assign_parameters({counter: index}) if is_counted else body
             self.block(own, qubits, bits, depth + 1)
-            limits.GATES.check(len(self.circuit.data) + len(indices))
 
     def _rotation(self, letter: str, angle: Any, qubit: Any) -> None:
         if getattr(angle, "parameters", ()):
             stand_in = self._rng.uniform(0.1, 0.7)
             self.expressions[stand_in], angle = angle, stand_in
         getattr(self.circuit, f"r{letter}")(angle, qubit)
+
+
+def _definition(operation: Any) -> Any:
+    body = None
+    with suppress(QiskitError, TypeError):  # where Qiskit needs a number, as for a matrix
+        if isinstance(operation, PauliEvolutionGate):
+            body = LieTrotter().synthesize(operation) if commutes(operation) else None
+        elif isinstance(operation, qc.AnnotatedOperation):
+            body = _modified(operation)
+        else:
+            body = operation.definition
+    require(
+        body is not None,
+        f"Gate {describe(operation)} has no exact definition while its parameters are free. "
+        "Write it in standard gates; for an evolution, decompose() gives a Trotter formula.",
+    )
+    return body
+
+
+def _modified(annotated: Any) -> Any:
+    """A standard gate under inverses and controls. Qiskit's `control` loses a phase of cu."""
+    gate, modifiers = annotated.base_op, annotated.modifiers
+    has_power = any(isinstance(modifier, qc.PowerModifier) for modifier in modifiers)
+    if has_power or not standard_name(gate) or gate.name == "cu":
+        return None
+    if sum(isinstance(modifier, qc.InverseModifier) for modifier in modifiers) % 2:
+        gate = gate.inverse()
+    for each in modifiers:
+        if isinstance(each, qc.ControlModifier):
+            gate = gate.control(each.num_ctrl_qubits, ctrl_state=each.ctrl_state, annotated=False)
+    body = QuantumCircuit(gate.num_qubits)
+    body.append(gate, body.qubits)
+    return body
 
 
 def _has_parameters(operation: Any) -> bool:

@@ -57,7 +57,9 @@ def run_cones(
         for at in range(len(own) - 1 if len(factors) else -1, -1, -1):
             number = own[at, NUMBER]
             cosine, sine = weights[number, 0], weights[number, 1]
-            slopes[number] += _undo(state, observed, own[at, REACHED], row_of(own, at), cosine, sine)
+            slopes[number] += _undo(
+                state, observed, own[at, REACHED], row_of(own, at), cosine, sine
+            )
 
 
 @borrowing_kernel

@@ -123,7 +123,9 @@ def whole_block(operations: Iterable[Operation]) -> Block:
     numbers, entries = count(1), list[Entry]()
     for time, operation in enumerate(operations):
         bits = ones(operation.sign & ~1) if isinstance(operation, Rotate) else []
-        entries.append((time, operation, [next(numbers)] if isinstance(operation, _WRITES) else bits))
+        entries.append(
+            (time, operation, [next(numbers)] if isinstance(operation, _WRITES) else bits)
+        )
     return _written(entries)
 
 
@@ -168,5 +170,8 @@ def _written(entries: list[Entry]) -> Block:
             factors.append(1 / growth)
             growth = 1.0
     return Block(
-        np.array(rows, np.int64).reshape(-1, op.LAST_TERM + 1), np.array(factors, complex), np.array(terms, np.int64), bits
+        np.array(rows, np.int64).reshape(-1, op.LAST_TERM + 1),
+        np.array(factors, complex),
+        np.array(terms, np.int64),
+        bits,
     )
