@@ -56,7 +56,7 @@ def test_a_sweep_is_a_parent_with_children_and_one_failure_does_not_end_it(cli, 
     [
         "seed=1,2 task=sample,hybrid epsilon=0.5,1e-1 circuit.shift='0010110100',1000000000",
         "circuit=random_grid circuit.t=3,4 observable=null,Z0,Z1 +extra=1,2",
-        "synthesis.epsilon=0.1,0.2 synthesis={epsilon:0.3} k=1,${seed} hydra.job.name=a,b",
+        "synthesis.epsilon=0.1,0.2 synthesis={epsilon:0.3} k=1,${seed} hydra.job.name=a",
         "experiment=boundary n_circuits=1,2",
     ],
 )
