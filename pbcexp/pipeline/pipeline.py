@@ -67,7 +67,7 @@ class Pipeline:
             if getattr(self, name) is not None:
                 require_integer(name, getattr(self, name), least=least)
                 object.__setattr__(self, name, int(getattr(self, name)))
-        limits.SHOTS.check(max(self.shots, self.count_shots * self.n_circuits))
+        limits.SHOTS.check(self.count_shots * self.n_circuits)
         if self.observable is None:
             require_fraction("epsilon", self.epsilon)
         else:  # the error has the observable's units
@@ -111,7 +111,7 @@ class Pipeline:
         core, seed = named_core(self.core, form.size), derive(self.seed, "optimize")
         return (passes or self.optimize).apply(form, core=core, seed=seed, progress=self.progress)
 
-    def compile(self, form: RotationForm) -> Compiled:
+    def compile(self, form: RotationForm, circuit: Circuit | None = None) -> Compiled:
         core, seed = named_core(self.core, form.size), derive(self.seed, "compile")
         return self.compiler.compile(
             form,

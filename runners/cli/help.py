@@ -7,7 +7,7 @@ usage: python -m pbcexp [-m] [key=value ...]
        python -m pbcexp ui [--uri URI] [--port N]      open the runs in the MLflow UI
        python -m pbcexp warm                           compile all kernels ahead of time
        python -m pbcexp upload DIRECTORY [--uri URI]   record finished runs in MLflow later
-       python -m pbcexp merge DIRECTORY ...            merge the shards of a hybrid job
+       python -m pbcexp merge DIRECTORY ...            merge the shards of one job
 
 tasks, each with an example:
   sample       draw outcomes
@@ -16,6 +16,8 @@ tasks, each with an example:
       python -m pbcexp task=expect circuit=random_grid circuit.t=12 observable="Z0 Z1"
   hybrid       estimate each output bit on t - k magic qubits, or on max_qubits
       python -m pbcexp task=hybrid k=2
+  detect       count the discards and logical errors of a noisy Stim file with detectors
+      python -m pbcexp task=detect circuit=file circuit.path=noisy.stim shots=1e6
   resources    count the depth and gates of input and compiled circuits
       python -m pbcexp -m task=resources circuit=random_grid circuit.t=4,7 scheme=ancilla,ghz
   export       write the dynamic circuit as OpenQASM 3, and the program as JSON

@@ -67,15 +67,19 @@ def summarise(directory: Path, jobs: list[Job], report: dict[str, Any]) -> list[
 
 
 def merge(jobs: list[Job]) -> Job:
-    from pbcexp.hybrid.shards import merge_shards
+    from pbcexp.hybrid import shards as hybrid
+    from pbcexp.tasks import detect
 
     first = jobs[0]
     params = first.record.params | {"task.shard": None}
     record = Record(first.record.name, params, {}, first.record.versions, first.record.family)
     record.overrides = {k: v for k, v in first.record.overrides.items() if k != "task.shard"}
-    outcome = merge_shards([job.result for job in jobs])
+    task = detect if "rates" in first.result else hybrid
+    outcome = task.merge_shards([job.result for job in jobs])
     core = {key: first.result[key] for key in ("core", "core_reason") if key in first.result}
     document = to_document(outcome, record, first.result["notices"]) | core
+    if any(job.result.get("interrupted") for job in jobs):
+        document["interrupted"] = True
     return Job(first.directory, record, document)
 
 

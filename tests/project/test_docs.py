@@ -53,6 +53,7 @@ def test_examples_run(cli, page, capsys):
 
 
 def test_the_examples_of_help_run(cli):
+    Path("noisy.stim").write_text("X_ERROR(0.1) 0\nM 0\nDETECTOR rec[-1]")
     assert run_commands(cli, HELP[HELP.index("tasks,") :]) == len(list(ROOT.glob("conf/task/*")))
 
 
