@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from pbcexp.api.options import pipeline_for
@@ -94,7 +95,8 @@ def estimate(
     lists = [list(bits) for bits in parities]
     task = Hybrid(virtual=virtual, parities=lists, early_stop=early_stop, count_up_to_t=None)
     task.check(pipeline)
-    result = task.run(pipeline, runner_for(sampler, pass_manager, max_qubits))
+    runner = runner_for(sampler, pass_manager)
+    result = runner.adapting(partial(task.run, pipeline)) if runner else task.run(pipeline)
     return Estimates(
         tuple(Estimate(r["bit"], r["p1"], r["low"], r["high"]) for r in result.fields["estimates"]),
         tuple(

@@ -2,28 +2,24 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pbcexp.api.options import pipeline_for
+from pbcexp.api.options import ROUNDING, pipeline_for
 from pbcexp.base.errors import require
 from pbcexp.base.files import to_json, write_atomically
+from pbcexp.hybrid.fitting.machine import Machine
 from pbcexp.hybrid.plans import plan as plans
+from pbcexp.hybrid.plans.jobs import Pub, into_jobs
 from pbcexp.hybrid.plans.planning import as_pubs, make_plan
 from pbcexp.hybrid.plans.results import readout_rows
-from pbcexp.hybrid.plans.samplers import Pub, runner_for, transpiled
+from pbcexp.hybrid.plans.samplers import Runner, runner_for, transpiled
 from pbcexp.hybrid.plans.storage import plan_document
 from pbcexp.observables.observable import is_several
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.tasks.expect import ask, computed_sums, computed_terms
-
-ROUNDING = 1e-12
-"""The default `angle_tolerance` for a circuit in memory, whose angles no printing has rounded.
-
-An optimiser takes steps of 1e-8 to find a gradient, and they must not vanish.
-"""
 
 
 @dataclass(frozen=True)
@@ -57,6 +53,7 @@ def expect(
     sampler: Any = None,
     pass_manager: Any = None,
     seed: int = 0,
+    compiler: str = "auto",
     scheme: Any = "ancilla",
     optimize: str = "full",
     toffoli: str = "unitary",
@@ -77,7 +74,7 @@ def expect(
     (0.7071, 0.4142)
     """
     pipeline = _pipeline(**locals())
-    runner = runner_for(sampler, pass_manager, max_qubits)
+    runner = runner_for(sampler, pass_manager)
     question = ask(pipeline.circuit(measure_all=False), observable)
     if k is None and max_qubits is None and runner is None:
         means = computed_terms(pipeline, question, pipeline.max_terms)
@@ -89,10 +86,12 @@ def expect(
         "max_terms limits a value that is computed, and k, max_qubits or a sampler asks for an "
         "estimate from shots. Give one or the other.",
     )
-    planned = make_plan(pipeline, question)
-    if k is None and runner and runner.size and planned.plan.n_qubits > runner.size:
-        planned = make_plan(replace(pipeline, max_qubits=runner.size), question)
-    return _answer(planned.run(pipeline, runner), planned.plan.samples, is_several(observable))
+
+    def estimated(runner: Runner | None) -> Any:
+        planned = make_plan(pipeline, question, runner.machine if runner else None)
+        return _answer(planned.run(pipeline, runner), planned.plan.samples, is_several(observable))
+
+    return runner.adapting(estimated) if runner else estimated(None)
 
 
 def plan(
@@ -103,8 +102,11 @@ def plan(
     max_qubits: int | None = None,
     epsilon: float = 0.1,
     p_fail: float = 0.01,
+    sampler: Any = None,
+    device: Any = None,
     pass_manager: Any = None,
     seed: int = 0,
+    compiler: str = "auto",
     scheme: Any = "ancilla",
     optimize: str = "full",
     toffoli: str = "unitary",
@@ -112,10 +114,19 @@ def plan(
     u_phase: str | None = None,
     core: str = "packed",
 ) -> "Plan":
-    """The circuits and shots that `expect` would run, for you to run anywhere and at any time."""
+    """The circuits and shots that `expect` would run, for you to run anywhere and at any time.
+
+    They are made for `sampler`, which is not called; or for `device`, a backend or a target.
+    """
     pipeline = _pipeline(**locals())
-    planned = make_plan(pipeline, ask(pipeline.circuit(measure_all=False), observable))
-    circuits = transpiled(planned.circuits(), pass_manager)
+    require(sampler is None or device is None, "A sampler has its own device. Give one of the two.")
+    runner = None if sampler is None else Runner(sampler, pass_manager)
+    machine = runner.machine if runner else Machine.of(device).behind(pass_manager)
+    planned = make_plan(pipeline, ask(pipeline.circuit(measure_all=False), observable), machine)
+    if runner:
+        circuits = runner.prepared(planned.circuits())
+    else:
+        circuits = transpiled(machine.fitted(planned.circuits()), pass_manager)
     return Plan(planned.plan, lambda: circuits, is_several(observable))
 
 
@@ -135,6 +146,11 @@ class Plan:
     def pubs(self) -> list[Pub]:
         """Tuples (circuit, None, shots) for a `SamplerV2`. A circuit that needs more recurs."""
         return as_pubs(self._plan, self._circuits())
+
+    @property
+    def jobs(self) -> list[list[Pub]]:
+        """The same pubs, parted into lists that each keep to IBM's limits for one job."""
+        return into_jobs(self.pubs)
 
     @property
     def samples(self) -> int:

@@ -10,6 +10,12 @@ from pbcexp.passes.optimize import Optimize
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.schemes.named import SCHEMES
 
+ROUNDING = 1e-12
+"""The default `angle_tolerance` for a circuit in memory, whose angles no printing has rounded.
+
+An optimiser takes steps of 1e-8 to find a gradient, and they must not vanish.
+"""
+
 
 @dataclass(frozen=True)
 class _Given:

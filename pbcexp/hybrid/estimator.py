@@ -9,6 +9,8 @@ import numpy as np
 
 from pbcexp.base.jit import Array
 from pbcexp.base.seeds import derive
+from pbcexp.hybrid.fitting.device import DirectDevice
+from pbcexp.hybrid.fitting.machine import wants_direct
 from pbcexp.hybrid.inject import StabilizerState, inject
 from pbcexp.hybrid.intervals import LOOKS, Interval, Tally
 from pbcexp.hybrid.mixtures.mixture import Mixture
@@ -80,14 +82,18 @@ class Estimator:
         self, terms: list[tuple[StabilizerState, int]], *stream: Any
     ) -> Iterator[Iterable[Array]]:
         pipeline, shots = self.pipeline, [count for _, count in terms]
-        programs = (pipeline.compile(inject(self.form, self.virtual, state)) for state, _ in terms)
+        forms = (inject(self.form, self.virtual, state) for state, _ in terms)
         if self.runner is None:
-            for index, compiled in enumerate(programs):
+            for index, compiled in enumerate(map(pipeline.compile, forms)):
                 seed = derive(*stream, index)
                 yield pipeline.backend.run(compiled, pipeline.scheme, shots=shots[index], seed=seed)
             return
-        dynamics = [DynamicCircuit.of(compiled, pipeline.scheme) for compiled in programs]
-        circuits = [dynamic.to_qiskit(portable=False) for dynamic in dynamics]
-        measured = self.runner.sample(circuits, shots, derive(*stream))
-        for dynamic, rows in zip(dynamics, measured, strict=True):
-            yield [dynamic.decode(rows)]
+        if wants_direct(pipeline):
+            dynamics = [
+                p.dynamic for p in DirectDevice(pipeline, self.runner.machine).programs([*forms])
+            ]
+        else:
+            dynamics = [
+                DynamicCircuit.of(pipeline.compile(form), pipeline.scheme) for form in forms
+            ]
+        yield from ([rows] for rows in self.runner.decoded(dynamics, shots, derive(*stream)))

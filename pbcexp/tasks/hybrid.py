@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pbcexp.backends.dummy import Dummy
 from pbcexp.backends.gates import noise_of
 from pbcexp.base import limits
-from pbcexp.base.errors import require, require_choice, require_integer
+from pbcexp.base.errors import require, require_choice
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.hybrid.estimator import Estimator
 from pbcexp.hybrid.fields import error_metrics, estimate_fields, plan_metrics
@@ -22,6 +22,7 @@ from pbcexp.pipeline.metrics import Metrics, compiler_fields, counts_if_small, i
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.reference import Reference
 from pbcexp.pipeline.result import Result
+from pbcexp.pipeline.shards import check_shards, shard_sizes
 from pbcexp.rotations.form import RotationForm
 from pbcexp.tasks.expect import exact_terms
 
@@ -44,12 +45,7 @@ class Hybrid:
 
     def __post_init__(self) -> None:
         require_choice("task.virtual", self.virtual, CHOICES)
-        require_integer("task.shards", self.shards, least=1)
-        require(
-            self.shard is None or 0 <= self.shard < self.shards,
-            f"task.shard={self.shard} does not exist; with task.shards={self.shards}, "
-            f"give 0 to {self.shards - 1}.",
-        )
+        check_shards(self.shards, self.shard)
         require(
             not (self.early_stop and self.shards > 1),
             "task.early_stop needs all the samples in one job. Drop it, or task.shards.",
@@ -127,7 +123,7 @@ class Hybrid:
             log.warning(f"task.virtual={self.virtual} is not used: a plan picks its own states.")
         with timed(times, "compile_seconds"):
             question = about_parities(form, self._wanted(form))
-            planned = make_plan(pipeline, question)
+            planned = make_plan(pipeline, question, runner.machine if runner else None)
         with timed(times, "run_seconds"):
             intervals = [Interval(*value[1:]) for value in planned.run(pipeline, runner)]
         if self.compare:
@@ -165,8 +161,7 @@ class Hybrid:
         return math.ceil(needed)
 
     def _sharded(self, estimator: Estimator, samples: int) -> Tally:
-        shards = range(self.shards) if self.shard is None else [self.shard]
-        sizes = {shard: len(range(shard, samples, self.shards)) for shard in shards}
+        sizes = shard_sizes(samples, self.shards, self.shard)
         estimator.bar.total = sum(sizes.values())
         return Tally.merged([estimator.tally(n, "shard", shard) for shard, n in sizes.items()])
 
@@ -181,9 +176,10 @@ class Hybrid:
 
 def _usable_k(k: int, circuit: Circuit, form: RotationForm) -> int:
     require(
-        k <= circuit.t,
+        k <= max(1, circuit.t),  # the default k suits every circuit
         f"k={k} exceeds the circuit's {circuit.t} T gates. Choose k from 0 to {circuit.t}.",
     )
     if k > form.t:
-        log.warning(f"optimize=full left {form.t} magic qubits, so k={k} becomes k={form.t}.")
+        cause = f"optimize=full left {form.t}" if circuit.t else "The circuit needs no"
+        log.warning(f"{cause} magic qubits, so k={k} becomes k={form.t}.")
     return min(k, form.t)

@@ -15,6 +15,8 @@ from qiskit.quantum_info import SparsePauliOp
 import pbcexp
 from pbcexp.api.options import pipeline_for
 from pbcexp.hybrid.fitting import tree
+from pbcexp.hybrid.fitting.machine import Machine
+from pbcexp.hybrid.plans.jobs import is_dynamic
 from pbcexp.hybrid.plans.planning import make_plan
 from pbcexp.tasks.expect import ask
 from tests.hybrid.observables import angled_circuit, largest_term, random_observable, truth
@@ -25,10 +27,10 @@ CIRCUIT = angled_circuit(0, 4, 18)
 LABEL = largest_term(CIRCUIT)
 
 
-def planned(circuit, observable, **settings):
-    options = {"optimize": "full", "scheme": "ancilla", "toffoli": "unitary", "k": 0} | settings
-    pipeline = pipeline_for(circuit, angle_tolerance=None, **options)
-    return pipeline, make_plan(pipeline, ask(pipeline.circuit(measure_all=False), observable))
+def planned(circuit, observable, machine=None, **settings):
+    pipeline = pipeline_for(circuit, optimize="full", **{"k": 0} | settings)
+    question = ask(pipeline.circuit(measure_all=False), observable)
+    return pipeline, make_plan(pipeline, question, machine)
 
 
 def limit_of_many_shots(made):
@@ -46,18 +48,29 @@ def limit_of_many_shots(made):
 
 
 @pytest.mark.parametrize(
-    "setting", [{"k": 0}, {"k": 1}, {"k": 3}, {"max_qubits": 2}, {"max_qubits": 3}], ids=str
+    "setting",
+    [
+        {"k": 0},
+        {"k": 1},
+        {"k": 3},
+        {"max_qubits": 1},
+        {"max_qubits": 2, "machine": Machine(is_dynamic=False)},
+        {"max_qubits": 2, "compiler": "narrow"},
+        {"max_qubits": 3, "compiler": "narrow"},
+    ],
+    ids=range(7),
 )
 def test_the_circuits_add_up_to_the_exact_value(setting):
     virtual = circuits = 0
     for seed in range(8):
-        n = 1 + setting.get("max_qubits", 2)  # too wide for the device
+        n = 1 + max(2, setting.get("max_qubits", 2))  # too wide for the device
         circuit = angled_circuit(seed, n, n * (n - 1))
         observables = [largest_term(circuit), random_observable(seed, n, 4)]
         _, made = planned(circuit, observables, **setting)
         wanted = [truth(circuit, observable) for observable in observables]
         assert limit_of_many_shots(made) == pytest.approx(wanted, abs=1e-9)
         assert all(c.num_qubits <= setting.get("max_qubits", 5) for c in made.circuits())
+        assert "machine" not in setting or not any(map(is_dynamic, made.circuits()))
         virtual, circuits = virtual + made.plan.k, circuits + len(made.programs)
     assert circuits > 3
     assert bool(virtual) == (setting != {"k": 0})
@@ -70,7 +83,7 @@ def test_branches_that_are_left_out_stay_within_the_stated_bias(monkeypatch):
         circuit.rx(0.1, range(3))
         circuit.rzz(0.2, [0, 1], [1, 2])
     circuit.ry(0.15, range(3))
-    _, made = planned(circuit, "ZZZ", max_qubits=2, epsilon=0.5)
+    _, made = planned(circuit, "ZZZ", max_qubits=2, compiler="narrow", epsilon=0.5)
     error = abs(limit_of_many_shots(made)[0] - truth(circuit, "ZZZ"))
     assert 1e-9 < error <= made.plan.quantities[0].bias <= 0.05
 
@@ -133,6 +146,25 @@ def test_hybrid_takes_any_angle_and_a_device_size(setting):
         assert found.parities[0].p1 == pytest.approx(marginal(outcomes, [0, 2]), abs=0.03)
 
 
+@pytest.mark.parametrize("compiler", ["auto", "narrow"])
+def test_readouts_after_measurements_midway(compiler):
+    for seed in range(6):
+        circuit = dynamic_circuit(seed, paulis_only=True)
+        circuit.rx(0.4, 0)
+        observables = ["Z0", "X1", "Z0 Z1", "Y2"]
+        wanted = [one.value for one in pbcexp.expect(circuit, observables)]
+        for machine in (Machine(), Machine(is_dynamic=False)):
+            _, made = planned(circuit, observables, machine, compiler=compiler)
+            assert limit_of_many_shots(made) == pytest.approx(wanted, abs=1e-9)
+
+
+def test_the_default_k_suits_a_circuit_without_t_gates():
+    circuit = QuantumCircuit(2)
+    circuit.x(1)
+    circuit.measure_all()
+    assert [one.p1 for one in pbcexp.estimate(circuit)] == [0, 1]
+
+
 def test_a_virtual_state_has_the_norm_of_its_angle():
     found = pbcexp.estimate(tilted(1).measure_all(inplace=False), k=1)
     assert found.l1_norm == pytest.approx(math.cos(1) + math.sin(1))
@@ -142,7 +174,7 @@ def test_a_virtual_state_has_the_norm_of_its_angle():
 @pytest.mark.parametrize(
     ("circuit", "settings", "cause"),
     [
-        (CIRCUIT, {"max_qubits": 1}, "too small: max_qubits=1"),
+        (CIRCUIT, {"max_qubits": 1, "compiler": "narrow"}, "too small: max_qubits=1"),
         (CIRCUIT, {"max_qubits": 3, "k": 1}, "Give one"),
         (CIRCUIT, {"epsilon": 1e-5}, r"needs [\d,]+ samples.*Raise epsilon"),
         (CIRCUIT, {"epsilon": 1e-200}, "samples.*Raise epsilon"),

@@ -8,7 +8,8 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2
 
 import pbcexp
-from pbcexp.hybrid.plans.samplers import Pub, Runner
+from pbcexp.hybrid.plans.jobs import Pub
+from pbcexp.hybrid.plans.samplers import Runner
 from pbcexp.hybrid.plans.shots import PUB_SHOTS
 from tests.hybrid.observables import angled_circuit, largest_term, truth
 from tests.oracles import marginal, shared, statevector_distribution
@@ -104,7 +105,10 @@ def test_a_qubit_of_49_on_a_fake_device_of_5(ibm):
 
 def test_a_sampler_that_will_not_do_is_refused_by_cause():
     for settings, cause in [
-        ({"sampler": StatevectorSampler()}, "StatevectorSampler cannot run dynamic circuits"),
+        (
+            {"sampler": StatevectorSampler(), "compiler": "narrow"},
+            "StatevectorSampler cannot run dynamic circuits",
+        ),
         ({"sampler": AerSimulator()}, "is not a SamplerV2"),
         ({"sampler": SamplerV2}, "is not a SamplerV2"),
         ({"pass_manager": object()}, "needs a sampler"),
@@ -116,8 +120,42 @@ def test_a_sampler_that_will_not_do_is_refused_by_cause():
 def test_a_device_that_will_not_do_is_refused_by_cause(ibm):
     lima, manila = ibm.fake_provider.FakeLimaV2(), ibm.fake_provider.FakeManilaV2()
     with pytest.raises(pbcexp.PbcError, match="fake_lima, cannot run dynamic circuits"):
-        pbcexp.expect(CIRCUIT, LABEL, sampler=ibm.SamplerV2(lima))
+        pbcexp.expect(CIRCUIT, LABEL, sampler=ibm.SamplerV2(lima), scheme="cascade")
     with pytest.raises(pbcexp.PbcError, match="too small: fake_manila has 5 qubits"):
         pbcexp.expect(CIRCUIT, LABEL, sampler=ibm.SamplerV2(manila), max_qubits=6)
-    with pytest.raises(pbcexp.PbcError, match="needs if_else and reset"):
-        pbcexp.plan(CIRCUIT, LABEL, pass_manager=generate_preset_pass_manager(1, lima))
+    with pytest.raises(pbcexp.PbcError, match="cannot fit circuits"):
+        manager = generate_preset_pass_manager(1, lima)
+        pbcexp.plan(CIRCUIT, LABEL, compiler="narrow", pass_manager=manager)
+
+
+@pytest.mark.parametrize("option", ["dynamical_decoupling.enable", "twirling.enable_gates"])
+def test_an_option_that_rules_out_conditions_is_named(ibm, option):
+    group, name = option.split(".")
+    sampler = ibm.SamplerV2(ibm.fake_provider.FakeManilaV2(), {group: {name: True}})
+    with pytest.raises(pbcexp.PbcError, match=f"options.{option} is on"):
+        pbcexp.expect(CIRCUIT, LABEL, sampler=sampler, compiler="narrow")
+
+
+@pytest.mark.parametrize("kind", ["aer", "statevector", "backend"])
+def test_a_samplers_seed_is_never_changed(kind):
+    """Other threads may be using the sampler while a job runs."""
+    base, settings, read = {
+        "aer": (SamplerV2, {"seed": 7}, lambda one: one.seed),
+        "statevector": (StatevectorSampler, {"seed": 7}, lambda one: one.seed),
+        "backend": (
+            BackendSamplerV2,
+            {"backend": AerSimulator(), "options": {"seed_simulator": 7}},
+            lambda one: one.options.seed_simulator,
+        ),
+    }[kind]
+    seen = []
+
+    class Watching(base):
+        def run(self, pubs):
+            seen.append((read(sampler), read(self)))
+            return super().run(pubs)
+
+    sampler = Watching(**settings)
+    pbcexp.expect(CIRCUIT, LABEL, sampler=sampler, epsilon=0.5)
+    assert seen
+    assert all(shared_seed == 7 != own for shared_seed, own in seen)

@@ -55,7 +55,7 @@ class Chooser:
     def _wanted_width(self, cone: RotationForm) -> int:
         below_peak = self._device.schedule(cone).width - 1
         size = self._device.size
-        return below_peak if size is None else min(below_peak, max(1, size - 1))
+        return below_peak if size is None else min(below_peak, max(1, size - self._device.spare))
 
     def _candidates(self, cone: RotationForm, width: int) -> list[int]:
         steps = self._steps(cone)

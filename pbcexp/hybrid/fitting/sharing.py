@@ -8,24 +8,18 @@ from pbcexp.hybrid.fitting.device import Device
 from pbcexp.observables.question import Question
 from pbcexp.rotations.form import RotationForm
 
-SHARED_QUBITS = 10
-"""On a device of no stated size, sharing may make a circuit this wide, and no wider."""
-
 
 def groups(question: Question, cones: dict[int, RotationForm], device: Device) -> list[list[int]]:
     """Given each term's own cone. Terms share if they commute and their joint cone fits.
 
     A term that does not fit by itself stays alone, where it needs the fewest virtual states.
     """
-    size = device.size
-    if size is None and len(cones) > 1:
-        widest = max(cones.values(), key=lambda cone: device.schedule(cone).width)
-        size = max(SHARED_QUBITS, device.draft(widest).n_qubits)
+    may_share = device.sharing(cones.values()) if len(cones) > 1 else device.fits
     alone = {term for term, cone in cones.items() if not device.fits(cone)}
 
     def halved(terms: list[int]) -> Iterator[list[int]]:
         paulis = [question.terms[term] for term in terms]
-        if len(terms) == 1 or device.fits(question.history.cone(paulis), size):
+        if len(terms) == 1 or may_share(question.history.cone(paulis)):
             yield terms
         else:
             yield from halved(terms[: len(terms) // 2])

@@ -3,6 +3,7 @@
 import hashlib
 import math
 from dataclasses import dataclass, fields, is_dataclass, replace
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,16 @@ import numpy as np
 from pbcexp.base.jit import Array
 from pbcexp.base.seeds import derive
 from pbcexp.hybrid.fitting.branches import settled
-from pbcexp.hybrid.fitting.device import Device, Program
+from pbcexp.hybrid.fitting.device import Device, Program, device_for
+from pbcexp.hybrid.fitting.machine import Machine
 from pbcexp.hybrid.fitting.sharing import groups
 from pbcexp.hybrid.fitting.tree import Tree, Weights
 from pbcexp.hybrid.intervals import hoeffding_factor
 from pbcexp.hybrid.plans import shots
+from pbcexp.hybrid.plans.jobs import Pub
 from pbcexp.hybrid.plans.plan import Experiment, Plan, Quantity, Value
 from pbcexp.hybrid.plans.results import readout_rows
-from pbcexp.hybrid.plans.samplers import Pub, Runner
+from pbcexp.hybrid.plans.samplers import Runner
 from pbcexp.observables.question import Question
 from pbcexp.passes.search.interrupts import watching
 from pbcexp.pipeline.pipeline import Pipeline
@@ -53,9 +56,7 @@ class Planned:
         if not self.programs:
             return plan.values([np.zeros(0)], [1])
         if runner:
-            pubs = as_pubs(plan, runner.prepared(self.circuits()))
-            results = runner.run(pubs, derive(pipeline.seed, "plan"))
-            return plan.values_from_rows(readout_rows(plan, results))
+            return run_together([self], runner, derive(pipeline.seed, "plan"))[0]
         totals = [plan.shots * experiment.pubs for experiment in plan.experiments]
         counts = [np.zeros(len(experiment.readouts), np.int64) for experiment in plan.experiments]
         with pipeline.bar(plan.samples, "samples") as bar:
@@ -67,30 +68,62 @@ class Planned:
         return plan.values(counts, totals)
 
 
+def run_together(plans: list[Planned], runner: Runner, seed: int) -> list[list[Value]]:
+    """The values of each plan. Their pubs share jobs, so that a device is queued for but once."""
+    pubs = [
+        as_pubs(one.plan, runner.prepared(one.circuits())) if one.programs else [] for one in plans
+    ]
+    results = iter(runner.run(list(chain(*pubs)), seed) if any(pubs) else ())
+    return [
+        one.plan.values_from_rows(readout_rows(one.plan, list(islice(results, len(own)))))
+        if own
+        else one.plan.values([np.zeros(0)], [1])
+        for one, own in zip(plans, pubs, strict=True)
+    ]
+
+
 def as_pubs(plan: Plan, circuits: list[Any]) -> list[Pub]:
     pairs = zip(circuits, plan.experiments, strict=True)
     return [pub for c, experiment in pairs for pub in [Pub(c, None, plan.shots)] * experiment.pubs]
 
 
-def make_plan(pipeline: Pipeline, question: Question) -> Planned:
-    """Fit `pipeline.max_qubits`; or else make `pipeline.k` states of each experiment virtual."""
-    device = Device(pipeline)
+def make_plan(pipeline: Pipeline, question: Question, machine: Machine | None = None) -> Planned:
+    """Fit `pipeline.max_qubits`; or else make `pipeline.k` states of each experiment virtual.
+
+    With neither, as many states become virtual as the machine's size calls for.
+    """
+    machine = machine or Machine.of(pipeline.device)
+    planned = _plan(pipeline, question, device_for(pipeline, machine))
+    if not pipeline.k and machine.size and planned.plan.n_qubits > machine.size:
+        pipeline = replace(pipeline, max_qubits=machine.size)
+        return _plan(pipeline, question, device_for(pipeline, machine))
+    machine.check_size(planned.plan.n_qubits, "the circuits need")
+    return planned
+
+
+def _plan(pipeline: Pipeline, question: Question, device: Device) -> Planned:
     with watching():
         tree = _tree(pipeline, question, device)
-        programs = device.programs(tree.leaves)
-    weights = [{key: w for key, w in node.weights.items() if w} for node in tree.leaves.values()]
-    spreads = list(map(shots.spreads, tree.leaves, weights))
+        compiled = device.programs(tree.leaves)
+    # A readout that holds a coin which the device does not toss has the mean 0.
+    leaves = [
+        (cone, program, own)
+        for (cone, node), program in zip(tree.leaves.items(), compiled, strict=True)
+        if (own := {key: w for key, w in node.weights.items() if w and _is_read(program, key[0])})
+    ]
+    programs = tuple(program for _, program, _ in leaves)
+    spreads = [shots.spreads(cone, own) for cone, _, own in leaves]
     size, pubs = _allotted(pipeline, tree, spreads) if programs else (_IDLE_SHOTS, [])
     experiments = tuple(
         Experiment(
-            dynamic.n_qubits,
-            dynamic.n_bits,
-            dynamic.outputs,
+            program.n_qubits,
+            program.dynamic.n_bits,
+            tuple(parity % (2 << program.dynamic.n_bits) for parity in program.dynamic.outputs),
             tuple((*key, w) for key, w in own.items()),
             tuple(spread.items()),
             count,
         )
-        for (*_, dynamic), own, spread, count in zip(programs, weights, spreads, pubs, strict=True)
+        for (_, program, own), spread, count in zip(leaves, spreads, pubs, strict=True)
     )
     quantities = tuple(map(Quantity, question.names, tree.constants, tree.biases))
     plan = Plan(
@@ -99,6 +132,10 @@ def make_plan(pipeline: Pipeline, question: Question) -> Planned:
     made_from = question.events, question.terms, list(tree.leaves), pipeline.seed
     registers = [program.dynamic.register for program in programs]  # these name the scheme
     return Planned(replace(plan, name=_digest(plan, made_from, registers)), programs)
+
+
+def _is_read(program: Program, readout: int) -> bool:
+    return not program.dynamic.outputs[readout] >> program.dynamic.n_bits + 1
 
 
 def _tree(pipeline: Pipeline, question: Question, device: Device) -> Tree:
