@@ -8,7 +8,9 @@ from pbcexp.base.errors import PbcError
 from pbcexp.released import keep_old_paths
 
 if TYPE_CHECKING:
+    from pbcexp.api.collecting import SinterSampler as SinterSampler
     from pbcexp.api.hybrid import estimate
+    from pbcexp.api.objective import objective
     from pbcexp.api.observables import expect, plan
     from pbcexp.api.primitives import Estimator, Sampler
     from pbcexp.api.program import Program, compile
@@ -24,10 +26,12 @@ _HOMES = {
     "Estimator": "api.primitives",
     "Program": "api.program",
     "Sampler": "api.primitives",
+    "SinterSampler": "api.collecting",  # not in __all__, since it needs an extra
     "compile": "api.program",
     "estimate": "api.hybrid",
     "expect": "api.observables",
     "load": "api.stored",
+    "objective": "api.objective",
     "plan": "api.observables",
     "subroutine": "api.subroutine",
 }
@@ -41,6 +45,7 @@ __all__ = [
     "estimate",
     "expect",
     "load",
+    "objective",
     "plan",
     "subroutine",
 ]

@@ -8,8 +8,10 @@ from hydra.utils import get_class, instantiate
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from pbcexp.base import limits
 from pbcexp.base.errors import PbcError, require
 from pbcexp.circuits.lowering import Lowering
+from pbcexp.noise.device import Device
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Task
 
@@ -23,9 +25,12 @@ def build(config: DictConfig) -> tuple[Pipeline, Task]:
     if config.noise is not None:
         require(
             hasattr(backend, "noise"),
-            "Noise acts on gates, and only backend=aer runs them. Use backend=aer, or noise=none.",
+            "Noise acts on gates, and this backend runs none. Use backend=exact or aer.",
         )
-        backend = dataclasses.replace(backend, noise=_option(config, "noise"))
+        noise = _option(config, "noise")
+        if isinstance(noise, Device):
+            noise = noise.of_device(config.get("device"))
+        backend = dataclasses.replace(backend, noise=noise)
     pipeline = Pipeline(
         source=_option(config, "circuit"),
         lowering=Lowering(
@@ -42,6 +47,7 @@ def build(config: DictConfig) -> tuple[Pipeline, Task]:
         **{name: config.get(name) for name in _OPTIONAL},
     )
     task = _option(config, "task")
+    getattr(task, "most_shots", limits.SHOTS).check(pipeline.shots)
     task.check(pipeline)
     return pipeline, task
 

@@ -16,6 +16,7 @@ from pbcexp.backends.backend import Shots
 from pbcexp.backends.exact.backend import Exact, Simulator, draw
 from pbcexp.backends.exact.noisy.counts import ErrorCounts
 from pbcexp.backends.exact.noisy.detection import Detection, Postselect
+from pbcexp.backends.exact.probability import Probability
 from pbcexp.base import limits
 from pbcexp.base.bitstrings import to_counts, to_key
 from pbcexp.base.errors import choose, require, require_integer
@@ -144,6 +145,10 @@ class Program:
         outcomes = sorted(self._exact.probabilities().items())
         return {to_key(outcome, self._compiled.program.registers): p for outcome, p in outcomes}
 
+    def probability(self, outcome: str) -> float:
+        """The exact probability of one outcome, keyed as `sample` is, without the others'."""
+        return self._probability.of(outcome)
+
     def resources(self, scheme: str | Scheme = "ancilla") -> dict[str, float]:
         """Qubits, gates and depth on a device, named as the metrics of `task=resources` are."""
         self._compiled.require_noiseless("Program.resources")
@@ -211,6 +216,10 @@ class Program:
     @cached_property
     def _detection(self) -> Detection:
         return Detection(self._compiled)
+
+    @cached_property
+    def _probability(self) -> Probability:
+        return Probability(self._compiled.simulated)
 
     @cached_property
     def _exact(self) -> Simulator:

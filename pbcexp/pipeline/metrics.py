@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import Any
 
-from pbcexp.backends.aer.noise import Device
 from pbcexp.backends.dummy import Dummy
 from pbcexp.backends.exact.adaptive.runner import AdaptiveRunner
+from pbcexp.backends.gates import noise_metrics, noise_of
 from pbcexp.base.seeds import derive
 from pbcexp.base.warmup import timed as timed
 from pbcexp.circuits.circuit import Circuit
@@ -21,7 +21,6 @@ from pbcexp.compilers.narrow.schedule import narrow_width
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.schemes.block import Scheme
 from pbcexp.schemes.device.counts import count_steps
-from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit
 from pbcexp.schemes.direct.counts import count_direct
 from pbcexp.schemes.narrow.counts import count_narrow
 
@@ -48,9 +47,9 @@ def resource_counts(pipeline: Pipeline, compiled: Compiled, *, instance: int = 0
     counts = counted(
         compiled, pipeline.scheme, shots=pipeline.count_shots, seed=seed, tosses=tosses
     )
-    return (
-        counts if compiled.compiler == "adaptive" else counts | _routed_counts(pipeline, compiled)
-    )
+    if compiled.compiler == "adaptive":
+        return counts
+    return counts | noise_metrics(noise_of(pipeline.backend), compiled, pipeline.scheme)
 
 
 def counted(compiled: Compiled, scheme: Scheme, *, shots: int, seed: int, tosses: bool) -> Metrics:
@@ -99,14 +98,3 @@ def summarised(samples: Sequence[Mapping[str, float]]) -> Metrics:
             metrics[name] = statistics.fmean(values)
             metrics[f"{name}_std"] = statistics.pstdev(values)
     return metrics
-
-
-def _routed_counts(pipeline: Pipeline, compiled: Compiled) -> Metrics:
-    device = getattr(pipeline.backend, "noise", None)
-    if not isinstance(device, Device):
-        return {}
-    dynamic = DynamicCircuit.of(compiled, pipeline.scheme)
-    routed = device.route(dynamic.to_qiskit(portable=False, tidy=False))
-    gates = [inner for inner in routed.data if inner.name not in ("measure", "reset", "barrier")]
-    pairs = sum(len(gate.qubits) == 2 for gate in gates)
-    return {"routed_depth": routed.depth(), "routed_2q": pairs, "routed_1q": len(gates) - pairs}

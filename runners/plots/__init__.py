@@ -10,7 +10,7 @@ from pbcexp.base.files import write_atomically
 
 from ..messages import explain, say
 from ..record import PLOT, Job, Record
-from . import bars, boundary, cutting, estimates, lines, values
+from . import bars, boundary, cutting, estimates, lines, noise, rates, values
 
 MOST_ESTIMATE_SETS = 8
 
@@ -28,12 +28,16 @@ def _draw(figure: Any, jobs: list[Job], report: dict[str, Any]) -> None:
     def all_have(field: str) -> bool:
         return "panels" not in report and all(field in job.result for job in jobs)
 
-    if all_have("points"):
+    if study := noise.drawing_for(jobs, report):
+        study(figure, jobs)
+    elif all_have("points"):
         boundary.draw(figure, jobs, report)
     elif all_have("estimates") and len(jobs) <= MOST_ESTIMATE_SETS:
         estimates.draw(figure, jobs, report)
     elif all_have("values") and len(jobs) <= values.MOST_JOBS:
         values.draw(figure, jobs)
+    elif all_have("rates"):
+        rates.draw(figure, jobs)
     elif all_have("cases"):
         cutting.draw(figure, jobs)
     elif len(jobs) > 1:

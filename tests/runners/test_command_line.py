@@ -115,7 +115,7 @@ def test_an_unquoted_shift_in_yaml_is_refused_with_the_fix(cli):
         ("circuit=random_grid circuit.t=700", "do not fit"),
         ("circuit=random_grid circuit.t=590", "do not fit"),
         ("task=hybrid backend=dummy", "backend=exact"),
-        ("noise=depolarizing", "Use backend=aer"),
+        ("noise=depolarizing backend=dummy", "Use backend=exact or aer"),
         ("noise=depolarizing backend=aer noise.p2=2", "noise.p2=2.0"),
         ("task=hybird", "task=hybird is unknown; choose from boundary, cutting, expect"),
         ("shot=5", "Did you mean shots?"),

@@ -4,14 +4,17 @@ import logging
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from pbcexp.backends.backend import BATCH_BYTES, Shots, batches
 from pbcexp.backends.exact.adaptive.runner import AdaptiveRunner
 from pbcexp.backends.exact.narrow.simulator import NarrowSimulator
+from pbcexp.backends.exact.noise_models import under_noise
 from pbcexp.backends.exact.noisy.simulator import NoisySimulator
 from pbcexp.backends.exact.static.distribution import Distribution, plan
+from pbcexp.backends.gates import run_gates
 from pbcexp.base import limits
 from pbcexp.base.errors import require
 from pbcexp.base.jit import Array
@@ -20,6 +23,7 @@ from pbcexp.compilers.compiled import Compiled
 from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.compilers.narrow.schedule import narrow_width
 from pbcexp.compilers.noisy.program import NoisyProgram
+from pbcexp.noise.model import Noise
 from pbcexp.rotations.form import RotationForm
 from pbcexp.schemes.block import Scheme
 
@@ -34,6 +38,8 @@ _SMALL, _SLOW, _FAR_FEWER, _WORTH_MERGING = 22, 21, 8, 6
 @dataclass(frozen=True, kw_only=True)
 class Exact:
     max_memory_gib: float = limits.MEMORY_GIB
+    noise: Noise | None = None
+    """With a noise model, it is the scheme's gates that are simulated."""
 
     def __post_init__(self) -> None:
         require(
@@ -51,6 +57,7 @@ class Exact:
             return self.own_simulator(compiled.narrowed)
 
     def own_simulator(self, compiled: Compiled) -> Simulator:
+        compiled = compiled.simulated
         program, form, most_gib = compiled.program, compiled.form, self.max_memory_gib
         if isinstance(program, NoisyProgram):
             return NoisySimulator(program.for_record, program.channels, most_gib=most_gib)
@@ -76,7 +83,17 @@ class Exact:
         return AdaptiveRunner(AdaptiveProgram(form), simulate=True, most_gib=most_gib)
 
     def run(self, compiled: Compiled, scheme: Scheme, *, shots: int, seed: int) -> Iterator[Array]:
+        if self.noise is not None:
+            return Shots(lambda c: run_gates(self, c, scheme, shots=shots, seed=seed), compiled)
         return Shots(lambda c: draw(self.own_simulator(c), shots=shots, seed=seed), compiled)
+
+    def run_circuit(
+        self, circuit: Any, *, shots: int, seed: int, is_routed: bool = False
+    ) -> Iterator[Array]:
+        """All the classical bits of any Qiskit circuit, in batches."""
+        most_gib = self.max_memory_gib
+        simulator = under_noise(circuit, self.noise, is_routed=is_routed, most_gib=most_gib)
+        return draw(simulator, shots=shots, seed=seed)
 
 
 def _advise_narrow(form: RotationForm, width: int) -> None:
