@@ -17,7 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LIKE_A_PROGRAM = re.compile(r"[\r\n]\s*\S|;\s|;\Z|\A\s*OPENQASM\s")
+_LIKE_A_PROGRAM = re.compile(r"[\r\n]\s*\S|;\s|;\Z|\A\s*(?:OPENQASM\s|\{\s*\x22)")
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from pbcexp.base.errors import require
 from pbcexp.formats.document import QPY_MARK, Document, decoded, read_bytes, read_stream
+from pbcexp.formats.netlists.qc import is_qc
+from pbcexp.formats.netlists.quipper_text import is_quipper
 from pbcexp.formats.qasm import qasm_text
-from pbcexp.formats.qc import is_qc
 from pbcexp.formats.stim.reader import is_stim
 
 STANDARD_INPUT = "-"
@@ -56,7 +57,8 @@ class File:
         if document.data.startswith(QPY_MARK):
             return document.data
         text = decoded(document.data)
-        if is_qc(text) or is_stim(text):  # what is a comment in OpenQASM may count elsewhere
+        # What is a comment in OpenQASM may count elsewhere. A .real file starts as .qc does.
+        if is_qc(text) or is_quipper(text) or is_stim(text):
             return document.data
         return qasm_text.with_includes(
             qasm_text.without_comments(text), document.directory

@@ -1,5 +1,8 @@
 """The two reasons to refuse a text: it is wrong, or it asks for what pbcexp lacks."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from pbcexp.base.errors import PbcError
 
 
@@ -30,3 +33,13 @@ class Lacking(Refusal):
 
     def _sentences(self) -> str:
         return f"pbcexp does not support {self.cause}. {self.advice}"
+
+
+@contextmanager
+def on_line(number: int) -> Iterator[None]:
+    """Give this line to a refusal that has none yet."""
+    try:
+        yield
+    except Refusal as refusal:
+        refusal.line = refusal.line or number
+        raise

@@ -15,6 +15,8 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, ControlModifier, Gate, library
 
+from pbcexp.formats.qasm import names
+
 
 @dataclass(frozen=True)
 class Known:
@@ -23,36 +25,6 @@ class Known:
     build: Callable[..., Any]
     standard: str = ""
     """Its name in Qiskit, if it is one of the standard gates there."""
-
-
-_OTHER_NAMES = {
-    # OpenQASM
-    "U": "u",
-    "CX": "cx",
-    "phase": "p",
-    "cphase": "cp",
-    "c3sqrtx": "c3sx",
-    "rc3x": "rcccx",
-    # Braket
-    "i": "id",
-    "si": "sdg",
-    "ti": "tdg",
-    "v": "sx",
-    "vi": "sxdg",
-    "cv": "csx",
-    "cnot": "cx",
-    "ccnot": "ccx",
-    "phaseshift": "p",
-    "cphaseshift": "cp",
-    "prx": "r",
-    "xx": "rxx",
-    "yy": "ryy",
-    "zz": "rzz",
-    # Quantinuum
-    "Rz": "rz",
-    "U1q": "r",
-    "RZZ": "rzz",
-}
 
 
 def known_gates(*, quantinuum: bool) -> dict[str, Known]:
@@ -83,7 +55,8 @@ def _known_gates() -> dict[str, Known]:
         for name, gate in library.get_standard_gate_name_mapping().items()
         if isinstance(gate, Gate) and gate.num_qubits
     }
-    gates |= {other: gates[name] for other, name in _OTHER_NAMES.items()}
+    others = names.OPENQASM | names.BRAKET | names.QUANTINUUM
+    gates |= {other: gates[name] for other, name in others.items()}
     gates |= {"c3x": Known(0, 4, library.C3XGate), "c4x": Known(0, 5, library.C4XGate)}
     gates["u0"] = gates["sleep"] = Known(1, 1, lambda _: library.IGate())
     gates["ZZ"] = Known(0, 2, lambda: library.RZZGate(pi / 2))

@@ -1,6 +1,7 @@
 """Choose the reader of an OpenQASM text, and call Qiskit's loaders of OpenQASM 2 and QPY."""
 
 import io
+import logging
 import re
 from functools import cache
 from pathlib import Path
@@ -11,12 +12,17 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from pbcexp.base.errors import PbcError, require
 from pbcexp.circuits.angles import AngleRule
 from pbcexp.circuits.circuit import Circuit
+from pbcexp.circuits.lowering import Lowering
 from pbcexp.circuits.qiskit.definitions import NAMES_ARE_UNIQUE
 from pbcexp.circuits.qiskit.from_qiskit import from_qiskit
 from pbcexp.formats.document import Document
 from pbcexp.formats.qasm import qasm_text, repairs
+from pbcexp.formats.qasm.dialects import known_gates
+from pbcexp.formats.qasm.plain import read_plain
 from pbcexp.formats.qasm.printed import with_angles_judged
 from pbcexp.formats.refusals import Lacking, Mistake, Refusal
+
+log = logging.getLogger(__name__)
 
 _VERSION = re.compile(r"\s*OPENQASM\s+(\d{1,9})")
 _ONLY_IN_QASM3 = re.compile(r"stdgates\.inc|\bqubit\b|\$\d")
@@ -28,45 +34,63 @@ _SHORT = 100_000  # characters that the reference parser reads within seconds
 _MAY_BE_A_DIALECT = re.compile(r"capital|not defined|already defined|\.inc|=")
 
 
-def read_qasm(text: str, directory: Path, rule: AngleRule, toffoli: str) -> Circuit:
+def read_qasm(text: str, directory: Path, rule: AngleRule, lowering: Lowering) -> Circuit:
     """`text` has no comments."""
     text = qasm_text.with_includes(text, directory)
     if not text.strip():
         raise Mistake("it holds no program", "Give an OpenQASM or QPY file.")
-    text = repairs.without_pragmas(text)
+    text = repairs.with_free_names(repairs.without_pragmas(text))
+    if unclosed := re.search(r"/\*", text):
+        raise Mistake("a comment has no '*/'", line=qasm_text.line_of(unclosed))
+    _check_opaque_gates(text)
     stated = _VERSION.match(text)
     version = int(stated[1]) if stated else 3 if _ONLY_IN_QASM3.search(text) else 2
     if version not in (2, 3):
         raise Lacking(f"OpenQASM {version}", "Export the circuit as OpenQASM 2 or 3.")
     if version == 3:
-        return _by_tree(text, 3, rule, toffoli)
+        # Comments, pragmas or the encoding may be all that kept it from the fast scanner.
+        return read_plain(text.encode(), rule) or _by_tree(text, 3, rule, lowering)
 
     # Qiskit's loader is far faster than the reference parser, but knows only the strict grammar.
     qasm_text.check_limits(text)
     judged, all_judged = with_angles_judged(text, rule)
     try:
-        circuit = from_qiskit(load_qasm2(judged), rule, toffoli)
+        circuit = from_qiskit(load_qasm2(judged), rule, lowering.toffoli)
     except Mistake as strict:
         line = text.split("\n")[(strict.line or 1) - 1]
         if len(text) > _SHORT and not _MAY_BE_A_DIALECT.search(strict.cause + line):
             raise
         try:
-            return _by_tree(text, 2, rule, toffoli)
+            return _by_tree(text, 2, rule, lowering)
         except Mistake as lenient:
             # The reader that got further has found the real mistake.
             raise strict if (lenient.line or 0) < (strict.line or 0) else lenient from None
     if all_judged or not circuit.angles or len(text) > _SHORT:
         return circuit
     try:
-        return _by_tree(text, 2, rule, toffoli)
+        return _by_tree(text, 2, rule, lowering)
     except Refusal:
         return circuit
 
 
-def _by_tree(text: str, version: int, rule: AngleRule, toffoli: str) -> Circuit:
+def _check_opaque_gates(text: str) -> None:
+    """An opaque gate has only its name to go by."""
+    if "opaque" not in text:
+        return
+    known = known_gates(quantinuum=False)
+    for name, kind in qasm_text.declarations(text).items():
+        is_used = kind == "opaque" and len(re.findall(rf"\b{name}\b", text)) > 1
+        if is_used and (name in known or name.lower() in known):
+            log.warning(
+                f"The gate '{name}' is opaque, and is read as the known gate of that name. "
+                "Define it if you mean another."
+            )
+
+
+def _by_tree(text: str, version: int, rule: AngleRule, lowering: Lowering) -> Circuit:
     from pbcexp.formats.qasm.tree.statements import run  # the parser is slow to import
 
-    return run(repairs.in_todays_grammar(text, version), version, rule, toffoli)
+    return run(repairs.in_todays_grammar(text, version), version, rule, lowering)
 
 
 def load_qasm2(text: str) -> QuantumCircuit:

@@ -1,4 +1,4 @@
-"""Scan a plain OpenQASM 2 program: registers and a flat list of gates, with no definitions.
+"""Scan a plain OpenQASM program: registers and a flat list of gates.
 
 A *word* is a register's name, or a statement up to its operands, such as `cx` or `rz(pi/4)`.
 Each distinct word gets a row of `words`, whose columns are named below. A *call* is a row
@@ -14,22 +14,24 @@ from pbcexp.circuits.gate_kernels import ALWAYS, CCZ, CX, CZ, MEASURE, RESET, RZ
 START, STOP = 0, 1  # where the word first stands in the text
 KIND = 2  # 0 until it is known; then QUBITS, BITS, or the number of a gate's operands
 FIRST, SIZE = 3, 4  # of a register
+LONE = 5  # 1 for a bit that is declared without a size
 QUBITS, BITS = -1, -2
+PHYSICAL = -3  # a qubit such as $3
 
-KEYWORDS = b"qreg creg barrier measure "
-"""The text starts with these, which makes them the words 0 to 3."""
-_QREG, _CREG, _BARRIER, _MEASURE = range(4)
+KEYWORDS = b"qreg creg qubit bit barrier measure "
+"""The text starts with these, which makes them the words 0 to 5."""
+_QREG, _CREG, _QUBIT, _BIT, _BARRIER, _MEASURE = range(6)
 
 _LETTER, _SPACE = 1, 2
 _CLASS = np.zeros(256, np.uint8)
-_CLASS[list(b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_")] = _LETTER
+_CLASS[list(b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_$")] = _LETTER
 _CLASS[list(b" \t\r\n")] = _SPACE
 _END, _LF, _CR, _OPEN, _CLOSE, _COMMA, _MINUS, _SLASH, _0, _9 = b"\0\n\r(),-/09"
-_SEMICOLON, _GREATER, _LEFT, _RIGHT = b";>[]"
+_SEMICOLON, _GREATER, _LEFT, _RIGHT, _EQUALS, _DOLLAR = b";>[]=$"
 
 
 @kernel
-def scan(text: Array, words: Array, slots: Array, calls: Array) -> tuple[int, int]:
+def scan(text: Array, words: Array, slots: Array, calls: Array, version: int) -> tuple[int, int]:
     """Fill `words` and `calls`, and return how many of each there are, or -1 for the calls.
 
     `text` ends with a zero byte. `slots` is an empty hash table, a power of two above `words`.
@@ -37,6 +39,8 @@ def scan(text: Array, words: Array, slots: Array, calls: Array) -> tuple[int, in
     operands = np.zeros((3, 2), np.int64)  # the first wire, and a whole register's size or else 0
     n_words = n_calls = n_qubits = n_bits = n_operands = at = 0
     head, separated = -1, True
+    stated_size = 0  # of `qubit[n]` or `bit[n]`, or -1 for a lone one
+    assignment = 0  # how much of `c[0] = measure q[0]` is read: the bit, the sign, the keyword
     while True:
         byte = text[at]
         if _CLASS[byte] == _SPACE:
@@ -71,9 +75,7 @@ def scan(text: Array, words: Array, slots: Array, calls: Array) -> tuple[int, in
                 if start + same == at:
                     break
                 slot = (slot + 1) & (len(slots) - 1)
-            if head < 0:
-                if at >= len(KEYWORDS):
-                    head, n_operands, separated = word, 0, True
+            if at < len(KEYWORDS):
                 continue
 
             index = -1
@@ -85,30 +87,57 @@ def scan(text: Array, words: Array, slots: Array, calls: Array) -> tuple[int, in
                 if text[at] != _RIGHT or at == start or (text[start] == _0 and at > start + 1):
                     return 0, -1
                 at += 1
+            if head < 0:
+                n_operands, separated = 0, True
+                if version == 3 and words[word, KIND] == BITS:
+                    head, assignment = _MEASURE, 1
+                else:
+                    head, stated_size = word, index
+                    declares = word in (_QUBIT, _BIT)
+                    if words[word, KIND] < 0 or (version == 2 if declares else index >= 0):
+                        return 0, -1
+                    continue
+            elif assignment == 2:
+                if word != _MEASURE or index >= 0:
+                    return 0, -1
+                assignment, separated = 3, True
+                continue
             if not separated:
                 return 0, -1
             separated = False
-            if head <= _CREG:
+            if head <= _BIT:
+                if head >= _QUBIT:
+                    index = abs(stated_size) if index < 0 else 0
                 if n_operands or words[word, KIND] or word <= _MEASURE or index < 1:
                     return 0, -1
                 words[word, SIZE] = index
-                if head == _QREG:
+                if head in (_QREG, _QUBIT):
                     words[word, KIND], words[word, FIRST] = QUBITS, n_qubits
                     n_qubits += index
                 else:
                     words[word, KIND], words[word, FIRST] = BITS, n_bits
                     n_bits += index
+                    words[word, LONE] = head == _BIT and stated_size < 0
             else:
-                kind = BITS if head == _MEASURE and n_operands else QUBITS
+                place = 1 - n_operands if assignment else n_operands
+                kind = BITS if head == _MEASURE and place else QUBITS
+                if version == 3 and kind == QUBITS and index < 0 and text[start] == _DOLLAR:
+                    kind = PHYSICAL
+                    if not words[word, KIND]:
+                        wire = 0
+                        for digit in range(start + 1, at):
+                            wire = 10 * wire + text[digit] - _0
+                        words[word, KIND], words[word, FIRST], words[word, SIZE] = kind, wire, 1
                 if words[word, KIND] != kind or index >= words[word, SIZE]:
                     return 0, -1
                 if head != _BARRIER:
-                    if n_operands == 3:
+                    if not 0 <= place < 3:
                         return 0, -1
-                    operands[n_operands, 0] = words[word, FIRST] + max(index, 0)
-                    operands[n_operands, 1] = words[word, SIZE] if index < 0 else 0
+                    is_whole = index < 0 and words[word, SIZE] > 1
+                    operands[place, 0] = words[word, FIRST] + max(index, 0)
+                    operands[place, 1] = words[word, SIZE] if is_whole else 0
             n_operands += 1
-        elif byte == _SEMICOLON and not separated:
+        elif byte == _SEMICOLON and not separated and assignment in (0, 3):
             if head > _BARRIER:
                 if words[head, KIND] != 0 and words[head, KIND] != n_operands:
                     return 0, -1
@@ -127,10 +156,14 @@ def scan(text: Array, words: Array, slots: Array, calls: Array) -> tuple[int, in
                     for i in range(n_operands):
                         calls[n_calls, i + 1] = operands[i, 0] + offset
                     n_calls += 1
-            head, separated, at = -1, True, at + 1
+            head, separated, assignment, at = -1, True, 0, at + 1
+        elif byte == _EQUALS and assignment == 1:
+            assignment, at = 2, at + 1
         elif byte == _COMMA and not separated and head != _MEASURE:
             separated, at = True, at + 1
-        elif byte == _MINUS and text[at + 1] == _GREATER and not separated and head == _MEASURE:
+        elif byte == _MINUS and text[at + 1] == _GREATER and head == _MEASURE:
+            if separated or assignment:
+                return 0, -1
             separated, at = True, at + 2
         elif byte == _SLASH and text[at + 1] == _SLASH:
             while text[at] != _LF and text[at] != _CR and text[at] != _END:

@@ -1,5 +1,6 @@
 """OpenQASM as text: drop comments, include files, and size it up before a parser takes memory."""
 
+import logging
 import os
 import re
 from collections import Counter
@@ -8,16 +9,25 @@ from pathlib import Path
 from pbcexp.base import limits
 from pbcexp.formats.document import decoded, read_bytes
 
+log = logging.getLogger(__name__)
+
 STANDARD_INCLUDES = "qelib1.inc", "stdgates.inc"
 VENDOR_INCLUDES = "hqslib1.inc", "hqslib1_dev.inc", "braket_gates.inc"
 ARGUMENTS = r"\((?:[^();]++|\((?:[^();]++|\([^();]*+\))*+\))*+\)"
 """A pattern for a list in parentheses, which may nest three deep."""
 PRAGMA = re.compile(
-    r"(?:#[ \t]*pragma|(?<![^\s;{}])pragma(?=[ \t]+[a-zA-Z][\w.]*+[^[,;]))([^\n\f]*)\f?"
+    r"(?:#[ \t]*pragma|(?<![^\s;{}])pragma(?=[ \t]+[a-zA-Z][\w.]*+[^[,;])"
+    r"|(?<![^\n\f;{}])[ \t]*(?=@[^\W\d]))([^\n\f]*)\f?"
 )
-"""It ends with its line, or with the form feed that stands for the end of an included line."""
+"""Or an annotation. It ends with its line, or with the form feed that ends an included line."""
+KEYWORD = (
+    r"\b(?:angle|array|bit|bool|box|break|cal|case|complex|const|continue|ctrl|def|defcal|default"
+    r"|delay|duration|else|end|extern|false|float|for|gphase|im|in|input|int|inv|let|mutable"
+    r"|negctrl|nop|output|pow|qubit|readonly|return|stretch|switch|true|uint|void|while)\b"
+)
+"""A pattern for the names that are free in OpenQASM 2 and taken in 3."""
 
-_STRING_OR_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
+_STRING_OR_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?(?:\*/|(\Z))', re.DOTALL)
 _INCLUDE = re.compile(r"""include\s*("[^"\n]*"|'[^'\n]*')\s*;""")
 _DEFINITION = re.compile(r"gate(?<!\wgate)\s+(\w++)[^{};]*+\{([^{}]*+)\}")
 _DECLARATION = re.compile(r"(gate|opaque|qreg|creg)\s+(\w+)")
@@ -30,10 +40,13 @@ def decode(data: bytes) -> str:
 
 
 def without_comments(text: str) -> str:
-    """The program without its comments, with every line still at its number."""
+    """The program without its comments, with every line still at its number.
+
+    A comment that is never closed leaves its first two characters.
+    """
     if "//" not in text and "/*" not in text:
         return text
-    return _STRING_OR_COMMENT.sub(lambda m: m[1] or blank(m), text)
+    return _STRING_OR_COMMENT.sub(lambda m: m[1] or "/*" * (m[2] is not None) + blank(m), text)
 
 
 def blank(match: re.Match[str]) -> str:
@@ -66,6 +79,15 @@ def with_includes(text: str, directory: Path, depth: int = 0) -> str:
         return included + blank(match)[1:]
 
     return _INCLUDE.sub(content, text)
+
+
+def notice_unread_includes(data: bytes, directory: Path) -> None:
+    for name in STANDARD_INCLUDES:
+        if os.path.isfile(directory / name) and name.encode() in data:
+            log.warning(
+                f"{directory / name} is not read, since the standard gates are built in. If you "
+                "have changed it, include it under another name."
+            )
 
 
 def declarations(text: str) -> dict[str, str]:

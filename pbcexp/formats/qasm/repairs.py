@@ -3,7 +3,7 @@
 import logging
 import re
 
-from pbcexp.formats.qasm.qasm_text import ARGUMENTS, PRAGMA, blank, line_of
+from pbcexp.formats.qasm.qasm_text import ARGUMENTS, KEYWORD, PRAGMA, blank, line_of
 from pbcexp.formats.refusals import Lacking
 
 log = logging.getLogger(__name__)
@@ -17,15 +17,22 @@ _ANGLES = re.compile(rf"\b(?!if\b)\w++\s*+{ARGUMENTS}")
 # The specification has a function pow, and the parser knows only the modifier.
 _POW_FUNCTION = re.compile(rf"\bpow(?=\s*+{ARGUMENTS}(?!\s*@))")
 POW = "_pow"
-# Names that are free in OpenQASM 2 and taken in 3
-_KEYWORD = re.compile(
-    r"\b(?:angle|array|bit|bool|box|break|cal|case|complex|const|continue|ctrl|def|defcal|default"
-    r"|delay|duration|else|end|extern|false|float|for|gphase|im|in|input|int|inv|let|mutable"
-    r"|negctrl|nop|output|pow|qubit|readonly|return|stretch|switch|true|uint|void|while)\b"
+# It also joins arrays with ++ in an assignment, and the parser does so only after `let`.
+_JOINED = re.compile(r"\blet\b[^;]*+;|=([^;=(){}]*+);")
+JOIN = "_join"
+_KEYWORD = re.compile(KEYWORD)
+_KEYWORD_AS_REGISTER = re.compile(
+    r"\b(?:[qc]reg\s|(?:qu)?bit\s*\[[^][;]*\])\s*"
+    r"(measure|reset|barrier|gate|opaque|include|if|[qc]reg)\b"
+)
+# Qiskit takes any gate with one of these names for an instruction of its own.
+_TAKEN_IN_QISKIT = re.compile(
+    r"\b(?:gate|opaque)\s+(pauli_product_(?:rotation|measurement)|store)\b"
 )
 _QASM2_NAMES = re.compile(r"\b(?:[qc]reg\s+(\w+)|gate\s([^{};]*+))")
 # What drafts of OpenQASM 3 allowed, and exporters wrote
 _DRAFTS = (
+    (re.compile(r"\bgphase[ \t]+(?=[^\s(])([^;\n]*);"), r"gphase(\1);"),
     (re.compile(r"\bfor([ \t]+\w+\s+in\b)"), r"for int\1"),
     (re.compile(r"\b(qubit|bit)[ \t]+(\w+)[ \t]*(\[[^][;\n]*\])"), r"\1\3 \2"),
     (re.compile(r"\bconst([ \t]+\w+\s*=\s*\d+\s*;)"), r"const int\1"),
@@ -35,8 +42,8 @@ _DRAFT_CASE = re.compile(r"\b(case\s+\w+|default)\s*:(?=\s*(?:\{|case\b))")
 
 
 def without_pragmas(text: str) -> str:
-    """Drop the pragmas that leave the counts alone, and refuse the others."""
-    if "pragma" not in text:
+    """Drop annotations and the pragmas that leave the counts alone, and refuse the others."""
+    if "pragma" not in text and not re.search(r"@[^\W\d]", text):
         return text
     ignored: dict[str, None] = {}
 
@@ -44,6 +51,9 @@ def without_pragmas(text: str) -> str:
         content = pragma[1].strip()
         name = " ".join(re.findall(r"[\w.]+", content.partition("(")[0])[:3])[:80]
         feature = f"the pragma '{name}', which changes the result"
+        if content.startswith("@"):
+            ignored[content.split()[0][:80]] = None
+            return " "
         if _NOISE.search(content):
             advice = "Remove it; backend=aer with a noise model simulates a noisy device."
         elif name.startswith("braket unitary"):
@@ -58,8 +68,25 @@ def without_pragmas(text: str) -> str:
 
     text = PRAGMA.sub(judged, text)
     if ignored:
-        log.warning(f"These pragmas are ignored: {', '.join(list(ignored)[:5])}.")
+        kinds = {"annotations" if name[:1] == "@" else "pragmas": None for name in ignored}
+        log.warning(f"These {' and '.join(kinds)} are ignored: {', '.join(list(ignored)[:5])}.")
     return text
+
+
+def with_free_names(text: str) -> str:
+    """Rename the registers that have a keyword's name, and the gates that Qiskit would misread."""
+    # A register's name is followed by a sign, and a keyword by an operand or a bracket.
+    uses = dict.fromkeys(_KEYWORD_AS_REGISTER.findall(text), r"(?=\s*[][;,=)-])")
+    uses |= dict.fromkeys(_TAKEN_IN_QISKIT.findall(text), "")
+    for name, followed in uses.items():
+        free = name + "_" * max([0, *map(len, re.findall(rf"\b{name}(_+)", text))]) + "_"
+        text = re.sub(rf"\b{name}\b{followed}", free, text)
+    return text
+
+
+def _as_join(assignment: re.Match[str]) -> str:
+    parts = (assignment[1] or "").split("++")
+    return f"= {JOIN}({','.join(parts)});" if len(parts) > 1 else assignment[0]
 
 
 def in_todays_grammar(text: str, version: int) -> str:
@@ -71,6 +98,8 @@ def in_todays_grammar(text: str, version: int) -> str:
         if taken := set(_KEYWORD.findall(declared)):
             text = _KEYWORD.sub(lambda word: word[0] + "_" * (word[0] in taken), text)
     text = _POW_FUNCTION.sub(POW, text)
+    if "++" in text:
+        text = _JOINED.sub(_as_join, text)
     for pattern, replacement in _DRAFTS:
         text = pattern.sub(replacement, text)
     if _DRAFT_CASE.search(text):  # case 0: case 1: { ... } break;

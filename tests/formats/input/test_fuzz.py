@@ -109,6 +109,7 @@ def is_read(text):
 
 
 DECLARATIONS = """qubit[3] q; bit[2] c = measure q[0:1]; int n = 1; uint[3] u = c; array[int, 2] a;
+angle[3] w1 = pi; uint w2 = 2;
 float x = 0.785398; gate g(t) r { rx(t) r; } def f(int k) -> int { return k; }"""
 # S is a statement, E an expression, T a type and O an operator.
 RULES = {
@@ -119,10 +120,11 @@ RULES = {
     "|let w = E ++ E; x w;|let w = E; w = E;|delay[E] E;"
     "|def d(T p) -> T { S return E; } n = d(E);|gate e r { S } e q;|qubit[E] z;"
     "|while (E) { S end; }",
-    "E": 'n|u|x|c|q|a|0|1|2|-1|0.5|pi|true|1e308|10ns|"01"|c[E]|q[E]|a[E]|u[E]|n[E]|c[E:E]'
+    "E": 'w1|w2|n|u|x|c|q|a|0|1|2|-1|0.5|pi|true|1e308|10ns|"01"|c[E]|q[E]|a[E]|u[E]|n[E]|c[E:E]'
     "|q[E:E]|a[E:E]|c[1:0]|(E O E)|(E O E)|(E O E)|-E|~E|!E|T(E)|f(E)|sqrt(E)|popcount(E)"
     "|rotl(E, E)|sizeof(E)",
-    "T": "int|uint|bit|bool|float|angle|int[E]|uint[2]|bit[E]|bit[0]|angle[E]|duration"
+    "T": "uint[32]|int[40]|angle[2]|float[32]|"
+    "int|uint|bit|bool|float|angle|int[E]|uint[2]|bit[E]|bit[0]|angle[E]|duration"
     "|array[int, E]",
     "O": "+|-|*|/|%|**|^|&|<<|>>|<|==|!=|&&",
 }

@@ -11,6 +11,7 @@ from pbcexp.circuits.angles import AngleRule
 from pbcexp.circuits.qiskit.from_qiskit import from_qiskit
 from pbcexp.formats.qasm import plain
 from pbcexp.formats.qasm.loaders import load_qasm2
+from pbcexp.formats.qasm.plain_bodies import SHAPES
 from pbcexp.formats.qasm.printed import with_angles_judged
 from pbcexp.formats.qasm.qasm_text import decode
 
@@ -23,8 +24,8 @@ SPLINTERS = [*"01 ;,()[]-*/.e^\n\r\0\xe9{qcp", "//", "/*", "->", "pi", "q", "qre
 def program(rng):
     lines = ["qreg q[3];", "creg c[3];", "qreg anc[3]; // more", "creg d[1];"]
     wires = [f"{name}[{i}]" for name in ("q", "anc") for i in range(3)]
-    for name in rng.choices(sorted(plain._SHAPES), k=rng.randrange(12)):
-        n_angles, n_qubits = plain._SHAPES[name]
+    for name in rng.choices(sorted(SHAPES), k=rng.randrange(12)):
+        n_angles, n_qubits = SHAPES[name]
         angles = f"({', '.join(rng.choices(ANGLES, k=n_angles))})" if n_angles else ""
         whole = n_qubits < 3 and rng.random() < 0.2
         operands = rng.sample(["q", "anc"] if whole else wires, n_qubits)
@@ -61,7 +62,7 @@ def test_damaged_programs():
     assert 100 < taken < 1500
 
 
-@pytest.mark.parametrize("name", [*sorted(plain._SHAPES), "ch", "rccx", "sin", "pi", "U"])
+@pytest.mark.parametrize("name", [*sorted(SHAPES), "ch", "rccx", "sin", "pi", "U"])
 def test_a_register_named_like_a_gate(name):
     is_plain(f"{HEADER}qreg {name}[1]; h {name}[0];")
     assert not is_plain(f"{HEADER}qreg {name}[1]; {name} {name}[0];")

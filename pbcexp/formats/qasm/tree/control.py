@@ -16,7 +16,8 @@ from pbcexp.base import limits
 from pbcexp.circuits.gate_kernels import ONE, XOR, ZERO
 from pbcexp.formats.qasm.tree.classical import values
 from pbcexp.formats.qasm.tree.classical.expressions import Evaluator
-from pbcexp.formats.qasm.tree.classical.machine import Machine, Qubits, Type, Variable, check_work
+from pbcexp.formats.qasm.tree.classical.machine import Machine, Qubits, Variable, check_work
+from pbcexp.formats.qasm.tree.classical.types import Type
 from pbcexp.formats.qasm.tree.classical.words import Word
 from pbcexp.formats.qasm.tree.sizes import Sizes
 from pbcexp.formats.qasm.tree.survey import Survey
@@ -74,8 +75,9 @@ class Control:
                 if label in seen:
                     raise Mistake("a switch has the same case twice")
                 seen.add(label)
-                equal = values.truth(self._machine, evaluator.binary("==", target, label))
-                if getattr(target, "signed", False):  # -1 and 3 are the same two bits
+                tested = evaluator.compared(node.target, target, label)
+                equal = values.truth(self._machine, evaluator.binary("==", tested, label))
+                if getattr(target, "type", None) and target.type.width:  # -1 and 3 may both match
                     equal = logic.both(equal, logic.negation(matched))
                 test, matched = logic.xor(test, equal), logic.xor(matched, equal)
             tests.append(test)

@@ -1,6 +1,5 @@
 """Gate definitions and gate calls."""
 
-import logging
 import math
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -12,14 +11,16 @@ from qiskit.circuit.library import GlobalPhaseGate
 
 from pbcexp.base import limits
 from pbcexp.circuits.gate_table import EULER_ANGLES, SAME_GATE, SEQUENCES, add_gate, gate_text
+from pbcexp.formats.qasm import names
 from pbcexp.formats.qasm.dialects import Known, defined_gate, known_gates, of_any_width
+from pbcexp.formats.qasm.tree import phases
 from pbcexp.formats.qasm.tree.classical.expressions import Evaluator
-from pbcexp.formats.qasm.tree.classical.machine import Machine, Qubits, Type, Variable
+from pbcexp.formats.qasm.tree.classical.machine import Machine, Qubits, Variable
 from pbcexp.formats.qasm.tree.classical.numbers import rounded
+from pbcexp.formats.qasm.tree.classical.types import Type
+from pbcexp.formats.qasm.tree.classical.values import DURATION
 from pbcexp.formats.qasm.tree.sizes import Sizes
 from pbcexp.formats.refusals import Mistake
-
-log = logging.getLogger(__name__)
 
 _IN_TABLE = {*SAME_GATE, *SEQUENCES, *EULER_ANGLES}
 _FOREIGN_QUBIT = "a gate's definition may act only on its own qubits"
@@ -30,19 +31,28 @@ class Gates:
     """`run` runs the statements of a definition."""
 
     def __init__(
-        self, machine: Machine, evaluator: Evaluator, sizes: Sizes, run: Callable[[list[Any]], None]
+        self,
+        machine: Machine,
+        evaluator: Evaluator,
+        sizes: Sizes,
+        run: Callable[[list[Any]], None],
+        u_phase: str | None,
     ) -> None:
         self.body: QuantumCircuit | None = None
         """The definition that is being built. Gates go there, and not into the gate list."""
+        self.vendor = ""
+        """Whose dialect the program shows itself to be in, if anybody's."""
         self._machine, self._evaluator, self._sizes, self._run = machine, evaluator, sizes, run
         self._known = known_gates(quantinuum=False)
         self._own: dict[str, tuple[int, Known]] = {}
         self._n_visible = math.inf  # a definition sees only those before it
         self._built: dict[tuple[Any, ...], Any] = {}
-        self._doubts_cu3 = False
+        self._u_phase = u_phase
+        self._gaps: dict[int, float] = {}  # see `phases`; by the id of each built gate
+        self._gap = 0.0  # of the definition that is being built
 
     def use_quantinuum(self) -> None:
-        self._known, self._doubts_cu3 = known_gates(quantinuum=True), True
+        self._known, self.vendor = known_gates(quantinuum=True), "Quantinuum"
 
     def define(self, node: ast.QuantumGateDefinition) -> None:
         name, number = node.name.name, len(self._own)
@@ -59,6 +69,7 @@ class Gates:
             machine, outer = self._machine, (self.body, self._n_visible)
             self.body = body = QuantumCircuit(len(node.qubits))
             self._n_visible = number
+            machine.n_open_gates += 1
             with machine.scope(isolated=True):
                 for argument, angle in zip(node.arguments, angles, strict=True):
                     machine.declare(argument.name, Variable(Type("float"), angle, const=True))
@@ -66,6 +77,7 @@ class Gates:
                     wires = Qubits((~wire,), single=True)  # negative, unlike the program's qubits
                     machine.declare(qubit.name, Variable(Type("qubit"), wires, const=True))
                 self._run(node.body)
+            machine.n_open_gates -= 1
             self.body, self._n_visible = outer
             return defined_gate(name, [float(angle) for angle in angles], body)
 
@@ -81,6 +93,8 @@ class Gates:
             name, known, arguments = node.name.name, self._look_up(node), node.arguments
         if len(arguments) != known.n_angles:
             raise Mistake(f"'{name}' takes {known.n_angles} angles, not {len(arguments)}")
+        if getattr(node, "duration", None) and self._evaluator.value(node.duration) is not DURATION:  # type: ignore[union-attr]
+            raise Mistake(f"the brackets after '{name}' must hold a duration")
         angles = [self._angle(argument) for argument in arguments]
         operands = [self._evaluator.qubits(operand) for operand in node.qubits]
         modifiers = [self._modifier(modifier) for modifier in reversed(node.modifiers)]
@@ -101,7 +115,7 @@ class Gates:
             for wires in calls:
                 add_gate(gates, known.standard, angles, wires, gates.rule, origin)
             return
-        gate = self._gate(known, angles, modifiers)
+        gate = self._gate(name, known, angles, modifiers)
         for wires in calls:
             if self.body is None:
                 if wires:
@@ -110,8 +124,11 @@ class Gates:
                 raise Mistake(_FOREIGN_QUBIT)
             elif wires:
                 self.body.append(gate, [~wire for wire in wires], copy=False)
+                self._gap += self._gaps[id(gate)]
             else:
-                self.body.global_phase += _phase(angles[0], modifiers)
+                self.body.global_phase += rounded(
+                    phases.global_phase_after(angles[0], modifiers), 0
+                )
 
     def _look_up(self, node: ast.QuantumGate) -> Known:
         name = node.name.name
@@ -120,8 +137,16 @@ class Gates:
             return own
         if own and number == self._n_visible:
             raise Mistake(f"the gate '{name}' calls itself")
-        if known := self._known.get(name) or self._known.get(name.lower()):
+        if name not in self._known and name.lower() not in self._own:
+            name = name.lower()
+        if known := self._known.get(name):
+            if (vendor := names.VENDORS.get(name, self.vendor)) != self.vendor:
+                self._machine.notice(
+                    f"The file does not define '{name}', so that gate is read as {vendor} "
+                    "defines it, with angles in radians. Define it if you mean another."
+                )
             return known
+        name = node.name.name
         if not node.modifiers and (known := of_any_width(name, len(node.qubits))):
             return known
         raise Mistake(
@@ -147,38 +172,40 @@ class Gates:
             raise Mistake("a number of controls must be 1 or more")
         return qc.ControlModifier(n, 2**n - 1 if kind == "ctrl" else 0)
 
-    def _gate(self, known: Known, angles: list[float], modifiers: list[Any]) -> Any:
+    def _gate(self, name: str, known: Known, angles: list[float], modifiers: list[Any]) -> Any:
         """One object for equal calls, so that its definition is expanded once."""
-        key = known.build, *angles, *((type(m), *vars(m).values()) for m in modifiers)
+        key = name, known.build, *angles, *((type(m), *vars(m).values()) for m in modifiers)
         if key not in self._built:
             limits.DEFINITIONS.check(len(self._built) + 1)
             if modifiers:
-                gate = self._gate(known, angles, [])
-                root = any(getattr(modifier, "power", 0) % 1 for modifier in modifiers)
-                if root and angles and known.n_qubits and self._evaluator.real_division:
-                    # Braket takes the principal root of the matrix, where Qiskit scales the angle.
-                    body = QuantumCircuit(known.n_qubits)
-                    body.append(gate, body.qubits)
-                    gate = defined_gate(gate.name + "_", [], body)
-                self._built[key] = qc.AnnotatedOperation(gate, modifiers)
+                base = self._gate(name, known, angles, [])
+                gate = qc.AnnotatedOperation(base, modifiers)
+                if (gap := phases.gap_after(base, self._gaps[id(base)], modifiers)) is None:
+                    self._machine.notice(phases.NOTICE)
             else:
-                self._built[key] = known.build(*(map(float, angles) if known.standard else angles))
+                gate, gap = self._unmodified(name, known, angles)
+            self._built[key], self._gaps[id(gate)] = gate, gap or 0.0
         return self._built[key]
 
+    def _unmodified(self, name: str, known: Known, angles: list[float]) -> tuple[Any, float]:
+        """The gate, and its gap unless the user has chosen a reading."""
+        outer, self._gap = self._gap, 0.0
+        gate = known.build(*(map(float, angles) if known.standard else angles))
+        gap, self._gap = self._gap, outer
+        if known.standard and (gap_of := phases.GAPS.get(name) or phases.GAPS.get(name.lower())):
+            gap = gap_of(*angles)
+            if self._u_phase == "openqasm":
+                body = QuantumCircuit(1, global_phase=gap)
+                body.append(gate, [0])
+                gate = defined_gate(name, gate.params, body)
+        return gate, 0.0 if self._u_phase else gap
+
     def _check_cu3(self, known: Known, angles: list[float]) -> None:
-        if self._doubts_cu3 and known.standard == "cu3" and angles[1] + angles[2]:
-            self._doubts_cu3 = False
-            log.warning(
+        if self.vendor == "Quantinuum" and known.standard == "cu3" and angles[1] + angles[2]:
+            self._machine.notice(
                 "cu3 is read as pytket means it. The definition in hqslib1.inc differs from that "
                 "by a phase of (phi + lambda)/2 on the control."
             )
-
-
-def _phase(angle: float, modifiers: list[Any]) -> float:
-    """The angle of a global phase, after inverses and powers."""
-    for modifier in modifiers:
-        angle = rounded(angle * getattr(modifier, "power", -1), 0)
-    return angle
 
 
 def _broadcast(operands: list[Qubits]) -> Iterator[list[int]]:

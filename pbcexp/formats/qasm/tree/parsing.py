@@ -11,7 +11,8 @@ from openqasm3 import ast
 
 from pbcexp.base import limits
 from pbcexp.formats.qasm.printed import slack_of
-from pbcexp.formats.refusals import Lacking, Mistake
+from pbcexp.formats.qasm.tree import flat
+from pbcexp.formats.refusals import Lacking, Mistake, Refusal
 
 _POSITION = re.compile(r"(?:line |L)(\d+):C?\d+:?\s*(.*)")
 _DECIMAL = re.compile(r"[(\s]*([\d_.]+(?:[eE][-+]?\d{1,3})?)")
@@ -24,12 +25,15 @@ class Source:
         limits.GATES.check(text.count(";"))
         brackets = (1 if bracket in "([{" else -1 for bracket in re.findall(r"[][(){}]", text))
         limits.NESTING.check(max(accumulate(brackets), default=0))
-        self.text = text
-        self.statements = _parse(text).statements if text.strip() else []
-        self._line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
+        self.text, runs = flat.set_aside(text)
+        parsed = _parse(self.text).statements if self.text.strip() else []
+        self.statements = flat.put_back(parsed, runs)
+        self._line_starts = [0, *(match.end() for match in re.finditer("\n", self.text))]
 
     def slack(self, literal: ast.FloatLiteral) -> float:
         """The tree has only a decimal's value, and its trailing zeros count too."""
+        if isinstance(literal, flat.Angle):
+            return literal.slack
         span = literal.span
         start = self._line_starts[span.start_line - 1] + span.start_column if span else 0
         digits = _DECIMAL.match(self.text, start)
@@ -64,7 +68,9 @@ def _offending_token(error: BaseException) -> Any:
     return next(filter(None, (getattr(d, "offendingToken", None) for d in details)), None)
 
 
-def _unexpected(token: Any, text: str) -> Mistake:
+def _unexpected(token: Any, text: str) -> Refusal:
+    if token.text == "in" and "for" not in text[: token.start].rpartition(";")[2]:
+        return Lacking("the test 'in'", "Write it with == and ||.", line=token.line)
     before = text[: token.start].rstrip()
     found = "end of the file" if token.text == "<EOF>" else f"'{token.text[:40]}'"
     line = before.count("\n") + 1

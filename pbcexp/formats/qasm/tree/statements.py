@@ -7,10 +7,12 @@ from openqasm3 import ast
 from pbcexp.circuits.angles import AngleRule
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.circuits.gate_kernels import ONE, RESET, ZERO
+from pbcexp.circuits.lowering import Lowering
 from pbcexp.formats.qasm.qasm_text import STANDARD_INCLUDES, VENDOR_INCLUDES
 from pbcexp.formats.qasm.tree.classical import values
 from pbcexp.formats.qasm.tree.classical.expressions import Evaluator
-from pbcexp.formats.qasm.tree.classical.machine import Machine, Qubits, Type, Variable
+from pbcexp.formats.qasm.tree.classical.machine import Machine, Qubits, Variable
+from pbcexp.formats.qasm.tree.classical.types import Type
 from pbcexp.formats.qasm.tree.control import Control
 from pbcexp.formats.qasm.tree.gates import Gates
 from pbcexp.formats.qasm.tree.parsing import Source, too_deep
@@ -22,11 +24,11 @@ _JUMPS = {ast.BreakStatement: "break", ast.ContinueStatement: "continue", ast.En
 _PULSES = ast.CalibrationStatement, ast.CalibrationDefinition
 
 
-def run(text: str, version: int, rule: AngleRule, toffoli: str) -> Circuit:
-    source, machine = Source(text), Machine(rule, toffoli)
+def run(text: str, version: int, rule: AngleRule, lowering: Lowering) -> Circuit:
+    source, machine = Source(text), Machine(rule, lowering.toffoli, version)
     try:
         survey = Survey(source.statements)
-        _Program(machine, source, survey, version).run(source.statements)
+        _Program(machine, source, survey, lowering.u_phase).run(source.statements)
     except RecursionError:
         raise too_deep() from None
     # Qiskit makes a register of a slice that is compared, and then prints all bits as one.
@@ -37,13 +39,16 @@ def run(text: str, version: int, rule: AngleRule, toffoli: str) -> Circuit:
 
 
 class _Program:
-    def __init__(self, machine: Machine, source: Source, survey: Survey, version: int) -> None:
-        self._machine, self._version = machine, version
+    def __init__(
+        self, machine: Machine, source: Source, survey: Survey, u_phase: str | None
+    ) -> None:
+        self._machine = machine
         self._evaluator = Evaluator(machine, source, lambda node: self._control.call(node))
         sizes = Sizes(machine, survey.assigned)
         self._control: Control = Control(machine, self._evaluator, sizes, self.run)
-        self._gates = Gates(machine, self._evaluator, sizes, self.run)
-        self._evaluator.real_division = version == 2 or survey.is_brakets
+        self._gates = Gates(machine, self._evaluator, sizes, self.run, u_phase)
+        self._gates.vendor = "Braket" if survey.is_brakets and machine.version == 3 else ""
+        self._evaluator.real_division = machine.version == 2 or survey.is_brakets
         self._names_outputs = survey.names_outputs
 
     def run(self, statements: list[Any]) -> None:
@@ -81,10 +86,10 @@ class _Program:
                     evaluator.store(target, evaluator.binary(symbol, old, operand))
                 else:
                     self._assign(target, node.rvalue)
-            case ast.ExpressionStatement(expression=ast.FunctionCall()):
-                evaluator.value(node.expression)
-            case ast.ExpressionStatement():
+            case ast.ExpressionStatement(ast.Identifier(name=name)) if name not in machine.names:
                 raise Mistake("an expression stands alone; a gate needs its qubits")
+            case ast.ExpressionStatement():
+                evaluator.value(node.expression)
             case ast.QuantumBarrier() | ast.DelayInstruction():
                 for operand in node.qubits:
                     evaluator.qubits(operand)
@@ -130,8 +135,13 @@ class _Program:
             wires = self._own_qubits(source.qubit)
             if (outputs := evaluator.outputs(target)) is not None:
                 # Qiskit reads one qubit into a whole register, though only in OpenQASM 3.
-                if len(wires) not in (len(outputs), *[1] * (self._version == 3)):
+                if len(wires) not in (len(outputs), *[1] * (self._machine.version == 3)):
                     raise Mistake(f"{len(wires)} qubits are measured into {len(outputs)} bits")
+                if len(wires) < len(outputs):
+                    self._machine.notice(
+                        "One qubit is measured into a register of several bits, so each of them "
+                        "gets the outcome, as in Qiskit. To set one bit, give its index."
+                    )
                 for i, output in enumerate(outputs):
                     self._machine.measure(wires[i % len(wires)], output)
                 return
@@ -166,11 +176,8 @@ class _Program:
         if initial is None:
             value = values.zero(kind)
         else:
-            value = (
-                evaluator.angle(initial)
-                if kind.kind in ("float", "angle")
-                else evaluator.value(initial)
-            )
+            purpose = "angle" if kind.kind in ("float", "angle") else ""
+            value = evaluator.value_for(purpose, initial)
         value = values.converted(machine, value, kind)
         machine.declare(node.identifier.name, Variable(kind, value, const))
 

@@ -1,8 +1,9 @@
 """Evaluate expressions."""
 
-import logging
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 from openqasm3 import ast
@@ -10,21 +11,21 @@ from openqasm3 import ast
 from pbcexp.base import limits
 from pbcexp.circuits.gate_kernels import ONE, ZERO
 from pbcexp.formats.qasm import repairs
-from pbcexp.formats.qasm.tree.classical import numbers, values, words
-from pbcexp.formats.qasm.tree.classical.machine import Machine, Qubits, Type
+from pbcexp.formats.qasm.tree.classical import angles, integers, numbers, values
+from pbcexp.formats.qasm.tree.classical.machine import Machine, Qubits
 from pbcexp.formats.qasm.tree.classical.places import Places
+from pbcexp.formats.qasm.tree.classical.types import BITS, INT, Type
 from pbcexp.formats.qasm.tree.classical.values import (
     DURATION,
     as_integer,
     as_number,
     as_word,
+    is_angle,
     truth,
 )
 from pbcexp.formats.qasm.tree.classical.words import Word
 from pbcexp.formats.qasm.tree.parsing import Source
 from pbcexp.formats.refusals import Lacking, Mistake
-
-log = logging.getLogger(__name__)
 
 _KINDS = {ast.BitType: "bit", ast.IntType: "int", ast.UintType: "uint", ast.BoolType: "bool"}
 _KINDS |= {ast.FloatType: "float", ast.AngleType: "angle"}
@@ -41,7 +42,7 @@ class Evaluator(Places):
         self.real_division = False
         """Whether 1/2 in an angle is 0.5, as in OpenQASM 2 and Braket. In OpenQASM 3 it is 0."""
         self._source, self._call = source, call
-        self._in_angle = self._warned = False
+        self._purpose = ""  # "angle" or "integer" within such an operand
 
     def value(self, node: Any) -> Any:
         machine = self._machine
@@ -59,17 +60,21 @@ class Evaluator(Places):
             case ast.BinaryExpression():
                 if node.op.name in ("&&", "||"):
                     return self._logical(node)
-                return self.binary(node.op.name, self.value(node.lhs), self.value(node.rhs))
+                left, right = self.value(node.lhs), self.value(node.rhs)
+                if node.op.name in ("==", "!="):
+                    left = self.compared(node.lhs, left, right)
+                    right = self.compared(node.rhs, right, left)
+                return self.binary(node.op.name, left, right)
             case ast.UnaryExpression():
                 return self._unary(node.op.name, self.value(node.expression))
             case ast.BitstringLiteral():
                 return Word(Word.of(node.value).resized(node.width))
             case ast.Cast():
-                return values.converted(machine, self.value(node.argument), self.type(node.type))
+                return values.cast(machine, self.value(node.argument), self.type(node.type))
             case ast.FunctionCall():
-                outer, self._in_angle = self._in_angle, False
+                outer, self._purpose = self._purpose, ""
                 result = self._call(node)
-                self._in_angle = outer
+                self._purpose = outer
                 return self._built_in(node) if result is NotImplemented else result
             case ast.QuantumMeasurement():
                 return Word(tuple(map(machine.measure, self.qubits(node.qubit).wires)))
@@ -83,22 +88,38 @@ class Evaluator(Places):
                 array = self.value(node.target)
                 for _ in range(min(self.integer(node.index, "an axis") if node.index else 0, 9)):
                     array = array[0] if isinstance(array, list) and array else None
+                if isinstance(array, int):
+                    raise Mistake("sizeof needs an array or a register")
                 return len(values.elements(array))
             case ast.ImaginaryLiteral():
                 raise Lacking("complex numbers", "Write the real and imaginary parts as floats.")
         raise Lacking(f"this kind of expression ({type(node).__name__})", "Write it another way.")
 
-    def integer(self, node: Any, what: str) -> int:
-        outer, self._in_angle = self._in_angle, False
-        result = as_integer(self.value(node), what)
-        self._in_angle = outer
+    def value_for(self, purpose: str, node: Any) -> Any:
+        """The value of an expression that is to be an "angle" or an "integer"."""
+        outer, self._purpose = self._purpose, purpose
+        result = self.value(node)
+        self._purpose = outer
         return result
 
+    def integer(self, node: Any, what: str) -> int:
+        return as_integer(self.value_for("integer", node), what)
+
     def angle(self, node: Any) -> float:
-        outer, self._in_angle = self._in_angle, True
-        result = values.as_float(self.value(node), "an angle")
-        self._in_angle = outer
-        return result
+        return values.as_float(self.value_for("angle", node), "an angle")
+
+    def compared(self, node: Any, value: Any, other: Any) -> Any:
+        """`value`, of `node`, as it is to be tested for equality with `other`."""
+        # The specification's own programs test int[2](syndrome) == 3, and mean the bits 11.
+        if isinstance(node, ast.Cast) and isinstance(value, Word) and isinstance(other, int):
+            width = value.type.width
+            if width and value.signed and value.constant is None and other >> width - 1 == 1:
+                self._machine.notice(
+                    f"An int[{width}] is never {other}, so its measured bits are compared with "
+                    f"that number as a uint[{width}]. Write uint to say so."
+                )
+                return Word(value.bits)
+        return value
 
     def qubits(self, node: Any) -> Qubits:
         return values.as_qubits(self.value(node))
@@ -130,40 +151,45 @@ class Evaluator(Places):
             if symbol not in ("+", "-", "*", "/") or (symbol == "/" and right is DURATION):
                 raise Lacking("numbers that come from durations", "Write the number itself.")
             return DURATION
-        if in_bits := [value for value in (left, right) if isinstance(value, Word)]:
-            known = all(word.constant is not None for word in in_bits)
-            keeps_width = symbol in ("&", "|", "^", "==", "!=") or (
-                symbol in ("<<", ">>") and isinstance(left, Word)
-            )
-            floats = isinstance(left, float) or isinstance(right, float)
-            if (keeps_width or not known) and not floats:
-                left, right = as_word(left), as_word(right)
-                width = len(left.bits) + len(right.bits)
-                self._machine.spend(width * (min(width, 256) if symbol == "*" else 1) // 8)
-                return words.operate(self._machine.logic, symbol, left, right)
-        left, right = (as_number(side, f"an operand of '{symbol}'") for side in (left, right))
-        if symbol == "/" and self._in_angle and right and type(left) is type(right) is int:
-            if self.real_division:
+        machine = self._machine
+        if is_angle(left) or is_angle(right):
+            return angles.operate(machine, symbol, left, right)
+        if isinstance(left, int | Word) and isinstance(right, int | Word):
+            if symbol == "/" and self._purpose == "angle" and self._divides_really(left, right):
                 left = values.as_float(left, "an angle")
-            elif left % right and not self._warned:
-                self._warned = True
-                log.warning(
-                    "An angle or a power divides two integers, and OpenQASM 3 drops the "
-                    "remainder: 1/2 is 0. If you meant a fraction, write 1.0/2."
+            elif isinstance(left, Word) or isinstance(right, Word):
+                return integers.operate(
+                    machine, symbol, left, right, in_operand=bool(self._purpose)
                 )
+        left, right = (as_number(side, f"an operand of '{symbol}'") for side in (left, right))
         return numbers.arithmetic(symbol, left, right)
 
+    def _divides_really(self, left: int | Word, right: int | Word) -> bool:
+        """Whether this quotient of integers, in an angle, keeps its fraction."""
+        top, bottom = as_word(left).constant, as_word(right).constant
+        if top is None or not bottom or not top % bottom:
+            return False
+        if not self.real_division:
+            self._machine.notice(
+                "An angle or a power divides two integers, and OpenQASM 3 drops the "
+                "remainder: 1/2 is 0. If you meant a fraction, write 1.0/2."
+            )
+        elif self._machine.version == 3:
+            self._machine.notice(
+                "An angle or a power divides two integers. The file includes no standard gates, "
+                "so it is read as Amazon Braket reads it: 1/2 is 0.5, and not 0."
+            )
+        return self.real_division
+
     def _unary(self, symbol: str, value: Any) -> Any:
-        logic = self._machine.logic
         if symbol == "!":
-            return Word((logic.negation(truth(self._machine, value)),))
+            return Word((self._machine.logic.negation(truth(self._machine, value)),))
         if symbol == "-":
             if isinstance(value, float):
                 return numbers.rounded(-value, getattr(value, "slack", 0))
             return self.binary("-", 0, value)
         if isinstance(value, Word):
-            self._machine.spend(len(value.bits) // 8)
-            return Word(tuple(map(logic.negation, value.bits)), value.signed)
+            return integers.complement(self._machine, value)
         return not value if isinstance(value, bool) else ~as_integer(value, "the operand of '~'")
 
     def _logical(self, node: ast.BinaryExpression) -> Word:
@@ -182,6 +208,10 @@ class Evaluator(Places):
             raise Mistake("'++' needs two registers of one kind")
         items = [*values.elements(left), *values.elements(right)]
         limits.BITS.check(len(items))
+        if isinstance(left, Qubits) and len(set(items)) < len(items):
+            raise Mistake("'++' joins a register with a part of itself")
+        if isinstance(left, Word) and not left.type == right.type == BITS:
+            raise Mistake("'++' needs two registers of one kind")
         return items if isinstance(left, list) else type(left)(tuple(items))
 
     def _built_in(self, node: ast.FunctionCall) -> Any:
@@ -189,18 +219,26 @@ class Evaluator(Places):
         match name, arguments:
             case repairs.POW, [left, right]:
                 return self.binary("**", left, right)
+            case repairs.JOIN, [_, _, *_]:
+                return reduce(self._joined, arguments)
             case "mod", [left, right]:
                 return self.binary("%", left, right)
             case "popcount", [value]:
                 total: Any = 0
-                for bit in values.elements(as_word(value)):
+                word = as_word(value)
+                if word.type == INT and word.sign != ZERO:
+                    raise Mistake("popcount needs bits, or an integer of a stated size")
+                for bit in word.bits if word.type == INT else values.elements(word):
                     total = self.binary("+", total, Word((bit,)))
                     if isinstance(total, Word):
-                        total = Word(total.bits[:20])  # the limit on bits bounds the count
+                        total = replace(total, bits=total.bits[:20])  # enough for limits.BITS
                 return total
-            case "rotl" | "rotr", [Word(bits=bits) as word, distance] if bits:
+            case "rotl" | "rotr", [Word() as word, distance] if word.bits and (
+                word.type == BITS or word.type.width
+            ):
+                bits = tuple(values.elements(word))
                 cut = as_integer(distance, "a distance") * (-1 if name == "rotl" else 1) % len(bits)
-                return Word(bits[cut:] + bits[:cut], word.signed)
+                return Word(bits[cut:] + bits[:cut], word.type.kind == "int", word.type)
             case _, [value] if name in numbers.FUNCTIONS:
                 number = as_number(value, f"an argument of {name}")
                 return numbers.on_floats(lambda x: float(numbers.FUNCTIONS[name](x)), number)

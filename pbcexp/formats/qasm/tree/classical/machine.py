@@ -1,5 +1,6 @@
 """The state of a program while it is unrolled: its names, its wires and its guard."""
 
+import logging
 from collections import ChainMap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -16,8 +17,11 @@ from pbcexp.circuits.exact.controls import Writer
 from pbcexp.circuits.gate_kernels import ONE, ZERO
 from pbcexp.circuits.qiskit.definitions import Definitions
 from pbcexp.circuits.qiskit.from_qiskit import Lowerer
+from pbcexp.formats.qasm.tree.classical.types import Type
 from pbcexp.formats.qasm.tree.classical.words import Word
 from pbcexp.formats.refusals import Mistake
+
+log = logging.getLogger(__name__)
 
 IDLE_STEPS = limits.Limit(
     "steps of classical work that add no gate", 1_000_000, "Compute those values beforehand."
@@ -40,14 +44,6 @@ class Qubits:
     """A lone qubit, which a gate repeats beside a register."""
 
 
-@dataclass(frozen=True)
-class Type:
-    kind: str
-    """bit, bool, int, uint, float, angle, duration, qubit or array"""
-    width: int | None = None
-    element: "Type | None" = None
-
-
 @dataclass
 class Variable:
     type: Type
@@ -57,16 +53,23 @@ class Variable:
     """The output bits that hold its value, if any do."""
     guard: int = ONE
     """The guard of its declaration. Under that one, an assignment is certain."""
+    in_a_gate: bool = False
+    """Whether a gate's definition has read it. That definition is kept, so it must not change."""
 
 
 class Machine:
-    def __init__(self, rule: AngleRule, toffoli: str) -> None:
+    def __init__(self, rule: AngleRule, toffoli: str, version: int) -> None:
+        self.version = version
+        """Of OpenQASM."""
         self.gates = Writer(_FIRST_HELPER, _FIRST_SCRATCH, rule, toffoli)
         self.lowerer = Lowerer(self.gates, Definitions())
         self.logic = self.lowerer.logic
         self.names: ChainMap[str, Variable] = ChainMap()
         self.n_qubits = 0
         self.registers: list[tuple[int, ...]] = []
+        self.n_open_gates = 0
+        """How many gates' definitions are being run."""
+        self._noticed: set[str] = set()
         self._guard = ONE
         self._outputs: list[int] = []  # what each output bit holds: ZERO, ONE, or its own number
         self._depth = self._steps = 0
@@ -79,6 +82,12 @@ class Machine:
     @guard.setter
     def guard(self, bit: int) -> None:
         self._guard, self.gates.guard = bit, max(bit, op.ALWAYS)
+
+    def notice(self, text: str) -> None:
+        """Warn once, however often a loop comes back to it."""
+        if text not in self._noticed:
+            self._noticed.add(text)
+            log.warning(text)
 
     def spend(self, steps: int) -> None:
         """Count work, so that no program can run for long without adding gates."""

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from pbcexp.circuits.gate_kernels import ONE, ZERO
 from pbcexp.circuits.qiskit.conditions import Logic
+from pbcexp.formats.qasm.tree.classical.types import BITS, INT, Type
 from pbcexp.formats.refusals import Lacking
 
 _MOST_FACTOR_BITS = 256
@@ -16,12 +17,14 @@ class Word:
 
     bits: tuple[int, ...]
     signed: bool = False
+    """Whether the last bit is a sign."""
+    type: Type = BITS
 
     @classmethod
     def of(cls, value: int) -> "Word":
         width = max(1, value.bit_length() + (value < 0))
         digits = f"{value % (1 << width):0{width}b}"[::-1]
-        return cls(tuple(ONE if digit == "1" else ZERO for digit in digits), value < 0)
+        return cls(tuple(ONE if digit == "1" else ZERO for digit in digits), value < 0, INT)
 
     @cached_property
     def constant(self) -> int | None:
@@ -47,10 +50,11 @@ def selected(logic: Logic, test: int, new: Word, old: Word) -> Word:
     """`new` where `test` is 1, and `old` elsewhere."""
     pairs = zip(*_aligned(new, old), strict=True)
     bits = tuple(logic.xor(b, logic.both(test, logic.xor(a, b))) for a, b in pairs)
-    return Word(bits, new.signed or old.signed)
+    return Word(bits, new.signed or old.signed, new.type)
 
 
 def operate(logic: Logic, symbol: str, left: Word, right: Word) -> Word:
+    """The exact result, which has no type yet."""
     signed = left.signed or right.signed
     if bitwise := {"&": logic.both, "|": logic.either, "^": logic.xor}.get(symbol):
         return Word(tuple(map(bitwise, *_aligned(left, right))), signed)
@@ -61,24 +65,19 @@ def operate(logic: Logic, symbol: str, left: Word, right: Word) -> Word:
         width = max(len(word.bits) + (signed and not word.signed) for word in (left, right)) + 1
         a, b = left.resized(width), right.resized(width)
         if symbol == "-":
-            return Word(_sum(logic, a, tuple(map(logic.negation, b)), ONE), signed)
-        return Word(_sum(logic, a, b, ZERO), signed)
+            return Word(summed(logic, a, tuple(map(logic.negation, b)), ONE), signed)
+        return Word(summed(logic, a, b, ZERO), signed)
     width = len(left.bits) + len(right.bits)
     if symbol == "*" and width <= _MOST_FACTOR_BITS:
         total, factor = (ZERO,) * width, left.resized(width)
         for shift, bit in enumerate(right.resized(width)):
             row = (ZERO,) * shift + tuple(logic.both(bit, b) for b in factor[: width - shift])
-            total = _sum(logic, total, row, ZERO)
+            total = summed(logic, total, row, ZERO)
         return Word(total, signed)
     amount = -1 if right.constant is None else right.constant
     if symbol in ("/", "%") and amount > 0 and amount.bit_count() == 1 and left.sign == ZERO:
         cut = amount.bit_length() - 1
         return Word((left.bits[cut:] if symbol == "/" else left.bits[:cut]) or (ZERO,))
-    if symbol in ("<<", ">>") and amount >= 0:
-        size, amount = len(left.bits), min(amount, len(left.bits))
-        if symbol == "<<":
-            return Word(((ZERO,) * amount + left.bits)[:size], left.signed)
-        return Word(left.resized(size + amount)[amount:], left.signed)
     raise Lacking(
         f"this use of '{symbol}' on measured values",
         "Write it with comparisons, Boolean operators, +, -, * and shifts by constants.",
@@ -95,9 +94,6 @@ def _compared(logic: Logic, symbol: str, left: Word, right: Word) -> int:
     if symbol in ("==", "!="):
         if left.constant is not None and (right.constant is None or right.signed):
             left, right = right, left
-        # The specification's own examples test int[2](c) == 3, meaning the bits 11.
-        if left.signed and 0 <= (right.constant or -1) < 1 << len(left.bits):
-            left = Word(left.bits)
         if (
             symbol == "!="
             and len(left.bits) == 1
@@ -114,7 +110,7 @@ def _compared(logic: Logic, symbol: str, left: Word, right: Word) -> int:
     return logic.negation(holds) if symbol in ("!=", ">=", "<=") else holds
 
 
-def _sum(
+def summed(
     logic: Logic, left: tuple[int, ...], right: tuple[int, ...], carry: int
 ) -> tuple[int, ...]:
     bits = []
