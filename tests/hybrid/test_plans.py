@@ -151,7 +151,7 @@ def test_readouts_after_measurements_midway(compiler):
     for seed in range(6):
         circuit = dynamic_circuit(seed, paulis_only=True)
         circuit.rx(0.4, 0)
-        observables = ["Z0", "X1", "Z0 Z1", "Y2"]
+        observables = ["Z0", "X1", "Z0 Z1", "Y1"]
         wanted = [one.value for one in pbcexp.expect(circuit, observables)]
         for machine in (Machine(), Machine(is_dynamic=False)):
             _, made = planned(circuit, observables, machine, compiler=compiler)

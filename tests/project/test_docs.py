@@ -44,7 +44,7 @@ def test_examples_run(cli, page, capsys):
             printed = capsys.readouterr().out
         elif language == "text":  # what the block before it prints, unless it is a drawing
             assert page.name != "tutorial.md" or "─" in code or code in printed
-        else:
+        elif language != "py":  # a script that needs an extra, or a process of its own
             run_commands(cli, code)
     if page.name == "extending.md":
         metrics = result(next(Path("outputs").glob("2*/*")))["metrics"]
