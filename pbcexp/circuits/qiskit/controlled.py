@@ -20,6 +20,7 @@ from pbcexp.circuits.qiskit.modifiers import (
     describe,
     finite_angles,
     is_modified,
+    made_afresh,
     peeled,
     standard_name,
 )
@@ -94,7 +95,7 @@ class Controller:
             gates.add(CX, qubits[1], qubits[0])
         elif name and gate.num_qubits == 1:
             finite_angles(gate, self._origin)
-            gate = gate if sign > 0 else gate.inverse()
+            gate = made_afresh(gate) if sign > 0 else made_afresh(gate).inverse()
             with gates.conjunction(controls, most=1) as control:
                 controlled = gate.control(1, annotated=False) if control else gate
                 self._plainly(controlled, [*control, *qubits])

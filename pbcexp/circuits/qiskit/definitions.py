@@ -111,8 +111,8 @@ class Definitions:
         """
         while isinstance(gate, qc.AnnotatedOperation):
             gate = gate.base_op
-        if standard_name(gate):
-            return True
+        if name := standard_name(gate):
+            return name == gate.name and is_qiskits_own(gate)
         if not isinstance(gate, qc.Gate) or _is_misnamed(gate) or _has_own_matrix(gate):
             return False
         if isinstance(gate, qc.ControlledGate):

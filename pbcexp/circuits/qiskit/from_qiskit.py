@@ -24,7 +24,13 @@ from pbcexp.circuits.qiskit.conditions import Bits, Logic
 from pbcexp.circuits.qiskit.control_flow import guarded_bodies, has_measurement
 from pbcexp.circuits.qiskit.controlled import Controller, is_definable, needs_helpers
 from pbcexp.circuits.qiskit.definitions import NAMES_ARE_UNIQUE, Definitions, device_steps
-from pbcexp.circuits.qiskit.modifiers import describe, finite_angles, is_modified, standard_name
+from pbcexp.circuits.qiskit.modifiers import (
+    describe,
+    finite_angles,
+    is_modified,
+    standard_gates,
+    standard_name,
+)
 from pbcexp.circuits.qiskit.noise import add_noise, is_noise
 from pbcexp.circuits.qiskit.pauli_gates import add_pauli_gate
 from pbcexp.circuits.qiskit.recognition import OnePhase, as_one_phase, may_be_one_phase
@@ -71,6 +77,7 @@ class Lowerer:
         self.measures = False
         self._definitions = definitions
         self._phases: dict[object, OnePhase | None] = {}
+        self._pairs: dict[tuple[Any, ...], list[tuple[str, list[float], list[int]]]] = {}
 
     def gate(self, gate: Any, qubits: Sequence[int], origin: str = "", depth: int = 0) -> None:
         self._instruction(qc.CircuitInstruction(gate), list(qubits), {}, origin, depth)
@@ -102,6 +109,9 @@ class Lowerer:
             else:
                 add_gate(gates, name, (), qubits, gates.rule, "")
             return
+        if len(qubits) == 2 and instruction.is_standard_gate():
+            self._standard_pair(instruction, qubits, outer, depth)
+            return
         operation = instruction.operation
         clbits = [bits[bit] for bit in instruction.clbits]
         if isinstance(operation, qc.Measure):
@@ -126,12 +136,27 @@ class Lowerer:
             if add_pauli_gate(gates, operation, qubits, clbits, gates.rule, origin):
                 self.logic.written.update(clbits)
                 self.measures |= bool(clbits)
-            elif self._definitions.may_peel(operation, depth) and not (
-                len(qubits) < 3 and instruction.is_standard_gate()
-            ):
+            elif self._definitions.may_peel(operation, depth):
                 self._modified(operation, qubits, origin, depth)
             else:
                 self._defined(operation, qubits, clbits, origin, depth)
+
+    def _standard_pair(self, instruction: Any, qubits: list[int], outer: str, depth: int) -> None:
+        """By Qiskit's definition, which is built once for each name and angles."""
+        name, angles = instruction.name, finite_angles(instruction, outer or instruction.name)
+        if (key := (name, *angles)) not in self._pairs:
+            body = standard_gates()[name].base_class(*angles).definition
+            self._pairs[key] = [
+                (inner.name, inner.params, [body.qubits.index(qubit) for qubit in inner.qubits])
+                for inner in body.data
+            ]
+        origin = outer or gate_text(name, angles)
+        for inner, own, positions in self._pairs[key]:
+            wires = [qubits[position] for position in positions]
+            if inner in _IN_TABLE:
+                add_gate(self.gates, inner, own, wires, self.gates.rule, origin)
+            else:
+                self.gate(standard_gates()[inner].base_class(*own), wires, origin, depth + 1)
 
     def _collapse(self, steps: Sequence[str], qubit: int, clbits: list[int]) -> None:
         if "measure" in steps:

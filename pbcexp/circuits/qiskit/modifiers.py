@@ -23,6 +23,11 @@ def standard_name(gate: Any) -> str:
     return instruction.name if instruction.is_standard_gate() else ""
 
 
+def made_afresh(standard: Any) -> Any:
+    """The same standard gate, without a changed name or a definition from before it was bound."""
+    return standard_gates()[standard_name(standard)].base_class(*standard.params)
+
+
 def is_qiskits_own(operation: Any) -> bool:
     """Whether its class is one of Qiskit's library, whose definitions can be trusted."""
     return module_of(operation).startswith("qiskit.circuit.library.")
@@ -67,8 +72,8 @@ def peeled(gate: Any) -> tuple[Any, Any]:
         body = QuantumCircuit(1, global_phase=phase, name="phased_u")
         body.u(*angles, 0)
         base = body.to_gate()
-    elif base.params and (name := standard_name(base)):  # its definition may still be unbound
-        base = standard_gates()[name].base_class(*base.params)
+    elif base.params and standard_name(base):
+        base = made_afresh(base)
     return qc.ControlModifier(gate.num_ctrl_qubits, gate.ctrl_state), base
 
 
