@@ -13,6 +13,7 @@ from pbcexp.base import limits
 from pbcexp.base.errors import PbcError, require
 from pbcexp.base.pauli import Pauli
 from pbcexp.observables import text
+from pbcexp.observables.readers.listings import read_pairs
 from pbcexp.observables.readers.objects import read_operator
 from pbcexp.observables.terms import IDENTITY, Projected, Term, sparse_name
 
@@ -59,7 +60,7 @@ class Observable:
 def is_several(given: Any) -> bool:
     """Whether this stands for a list of observables rather than for one."""
     if isinstance(given, str):
-        return ";" in given and text.is_inline(given)
+        return text.is_list(given)
     if isinstance(given, list | tuple):
         return not (given and all(map(_is_weighted_term, given)))
     return type(given).__name__ == "PauliList"
@@ -83,7 +84,9 @@ def read_observable(given: Any, n_qubits: int) -> Observable:
     if isinstance(given, Observable):
         return given
     if isinstance(given, str) and text.is_inline(given):
-        return _summed(given.strip(), text.read_sum(given, n_qubits))
+        return _summed(
+            "" if "\n" in given.strip() else given.strip(), text.read_inline(given, n_qubits)
+        )
     if isinstance(given, str | os.PathLike):
         path = Path(given).expanduser()
         return _summed(path.name, text.read_file(path, n_qubits))
@@ -107,7 +110,7 @@ def _weighted_terms(entries: Iterable[Any], n_qubits: int) -> Iterator[Term]:
             for term, weight in read_operator(entry[0], n_qubits):
                 yield term, weight * complex(entry[1])
         else:
-            yield from text.read_pairs([entry], n_qubits)
+            yield from read_pairs([entry], n_qubits)
 
 
 def _summed(name: str, terms: Iterable[Term]) -> Observable:

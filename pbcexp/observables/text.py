@@ -1,60 +1,88 @@
-"""Observables as text: labels, sparse terms, weighted sums, and files of those."""
+"""Observables as text, given inline or in a file. The content says which reader it needs."""
 
-import json
+import logging
+import os
 import re
-from collections.abc import Iterable, Iterator
-from numbers import Number
 from pathlib import Path
-from typing import Any
 
 from pbcexp.base import limits
 from pbcexp.base.errors import PbcError, require
-from pbcexp.base.pauli import Pauli
+from pbcexp.formats.document import decoded
+from pbcexp.observables.readers.lines import read_lines
+from pbcexp.observables.readers.listings import LISTING, read_listing, read_term
+from pbcexp.observables.readers.sums import read_sum
+from pbcexp.observables.readers.weights import Cell, OnLine
+from pbcexp.observables.terms import Term
 
-Term = tuple[Pauli, complex]
+log = logging.getLogger(__name__)
 
-_REAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_NUMBER = rf"(?:\(\s*[-+]?{_REAL}j?(?:\s*[-+]\s*{_REAL}j)?\s*\)|{_REAL}(?:[-+]{_REAL}j|j)?)"
-_FACTOR = r"([IXYZ])_?(\d{1,9})(?!\d)"
-_PAULI = rf"(?:(?:{_FACTOR}[\s*]*)+|i?[IXYZ]+)"
-_TERM = re.compile(
-    rf"\s*(?P<signs>(?:[-+]\s*)*)(?P<weight>{_NUMBER})?[\s*,]*(?P<pauli>{_PAULI})?\s*(?=[-+]|$)"
+_TYPED = re.compile(r"[IXYZ\d\s.eEij()*+\-_,;]*")
+_PRINTED = re.compile(
+    r"\n\s*\S|[IXYZ]\(|[IXYZ]\d+ ?@|\[[IXYZ\]]|\A\s*[\[{<]|Pauli(?:Op)?(?:\(|\.from_)"
 )
-_WEIGHT_LAST = re.compile(rf"(?P<pauli>{_PAULI})(?<![\s*])[\s,]+(?P<weight>[-+]?{_NUMBER})")
-_INLINE = re.compile(r"[IXYZ\d\s.eEij()*+\-_,;]*")
+_NAME_IN_FRONT = re.compile(r"\A\s*(?!sep=)\w+ *= *")
+_SPARSE_OBSERVABLE = re.compile(
+    r"\s*<SparseObservable with \d+ terms? on \d+ qubits?:(.*)>\s*", re.S
+)
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*|\A\s*(?://|```).*|\x1b\[[\d;]*m")
+"""Also a code fence and a terminal's colours, but not a spreadsheet's #N/A or #REF!."""
+
+# Superscripts stay as they are, so that a power is never taken for more digits.
+_LOOKALIKES = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # full width
+_LOOKALIKES |= {0x2080 + digit: ord("0") + digit for digit in range(10)}  # subscripts
+_LOOKALIKES |= dict.fromkeys((0x2010, 0x2011, 0x2013, 0x2212), ord("-"))
+_LOOKALIKES |= dict.fromkeys((0xA0, 0x2009, 0x202F, 0x3000), ord(" "))
+_LOOKALIKES |= dict.fromkeys((0xB7, 0xD7, 0x22C5), ord("*"))
+_LOOKALIKES |= dict.fromkeys((0x201C, 0x201D), ord('"')) | {0x2297: ord("@")}
 
 
 def is_inline(text: str) -> bool:
     """Whether this is an observable itself, rightly written or not, rather than a file's path."""
-    return bool(_INLINE.fullmatch(text))
+    if _TYPED.fullmatch(text):
+        return True
+    plain = text.translate(_LOOKALIKES)
+    is_like_one = _TYPED.fullmatch(plain) or _PRINTED.search(plain)
+    return bool(is_like_one) and not os.path.exists(os.path.expanduser(text))
 
 
-def read_sum(text: str, n_qubits: int) -> Iterator[Term]:
-    """Read terms such as `0.5 Z0 Z1` and `-2*XIZ`, joined by + and -."""
-    text, at = " ".join(text.split()), 0
-    while at < len(text):
-        found = _TERM.match(text, at)
-        if not found or not (found["weight"] or found["pauli"]):
-            raise PbcError(
-                f"Cannot read {text[at:].strip()[:40]!r} as a term of an observable. Write a label "
-                "such as IZZ or factors such as Z0 Z1, with any weight in front."
-            )
-        weight = _number(found["weight"] or "1") * (-1) ** found["signs"].count("-")
-        letters = found["pauli"] or "I0"
-        weight *= 1j if letters.startswith("i") else 1
-        yield _pauli(letters.lstrip("i"), n_qubits), weight
-        at = found.end()
+def is_list(text: str) -> bool:
+    """Whether semicolons part several observables here, rather than the cells of a table."""
+    is_table = re.search(r"^[^;\n]*[A-Za-z];[^;\n]*\n[^;\n]+;", text, re.M) and re.search(
+        r";\s*[-+]?[\d.,]+\s*$|^\s*[-+]?[\d.,]+\s*;", text, re.M
+    )
+    return ";" in text and is_inline(text) and not is_table
 
 
-def read_pairs(pairs: Iterable[Any], n_qubits: int) -> Iterator[Term]:
-    """Read pairs of a term and its weight, as `SparsePauliOp.to_list` gives them."""
-    for pair in pairs:
-        term, weight = pair if isinstance(pair, list | tuple) and len(pair) == 2 else (None, None)
-        if not isinstance(term, str) or not isinstance(weight, Number):
-            raise PbcError(f"{pair!r:.60} is not a term and a number, such as ('ZZ', 0.5).")
-        require(term.strip(), "A term of the observable is empty. Write I for the identity.")
-        for pauli, factor in read_sum(term, n_qubits):
-            yield pauli, factor * _number(weight)
+def read_inline(text: str, n_qubits: int) -> list[Term]:
+    """One line is a sum. Several are read as a file is, unless they also make another sum."""
+    text = text.translate(_LOOKALIKES).strip()
+    if "\n" not in text:
+        text = _without_printed_extras(text)
+        return list((read_listing if LISTING.match(text) else read_term)(text, n_qubits))
+    try:
+        as_one_line = read_sum(text, n_qubits)
+    except PbcError:
+        return _read(text, n_qubits)
+    require(
+        as_one_line == _read(text, n_qubits),
+        "The observable's line breaks can be read as blanks in one sum, or as the ends of terms. "
+        "Write it on one line, or begin each line with + or -.",
+    )
+    return as_one_line
+
+
+def read_file(path: Path, n_qubits: int) -> list[Term]:
+    data = file_bytes(path)
+    require(
+        not data.startswith(
+            (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x89HDF", b"\x93NUMPY", b"\x80")
+        ),
+        f"{path} is a workbook or another binary file, which is not read. Save it as CSV or JSON.",
+    )
+    try:
+        return _read(decoded(data).translate(_LOOKALIKES), n_qubits)
+    except PbcError as error:
+        raise PbcError(f"{path}{',' if isinstance(error, OnLine) else ':'} {error}") from None
 
 
 def file_bytes(path: Path) -> bytes:
@@ -71,55 +99,24 @@ def file_bytes(path: Path) -> bytes:
         ) from None
 
 
-def read_file(path: Path, n_qubits: int) -> Iterator[Term]:
-    """Read a weighted term from each line, or JSON: a list of pairs, or an object."""
-    content = file_bytes(path).decode("utf-8-sig", errors="replace")
-    if content.lstrip().startswith(("[", "{")):
-        try:
-            document = json.loads(content)
-        except (ValueError, RecursionError) as error:
-            raise PbcError(f"{path} is not JSON ({error}). Correct it.") from None
-        yield from read_pairs(
-            document.items() if isinstance(document, dict) else document, n_qubits
-        )
-        return
-    for number, line in enumerate(content.splitlines(), 1):
-        line = " ".join(line.partition("#")[0].split())
-        if found := _WEIGHT_LAST.fullmatch(line):
-            line = f"{found['weight']} {found['pauli']}"
-        try:
-            yield from read_sum(line, n_qubits)
-        except PbcError as error:
-            raise PbcError(f"{path}, line {number}: {error}") from None
+def _read(text: str, n_qubits: int) -> list[Term]:
+    if LISTING.match(text):  # a # inside a string of JSON is no comment
+        bare = text
+    else:
+        bare = "\n".join(_COMMENT.sub("", line) for line in text.splitlines())
+    bare = _without_printed_extras(bare)
+    if LISTING.match(bare):
+        return list(read_listing(bare, n_qubits))
+    lines = [Cell(number, line.strip(" ")) for number, line in enumerate(bare.split("\n"), 1)]
+    return read_lines([line for line in lines if line.text.strip()], n_qubits)
 
 
-def _number(value: Any) -> complex:
-    try:
-        return complex("".join(value.split()) if isinstance(value, str) else value)
-    except OverflowError:
-        return complex("inf")
-
-
-def _pauli(text: str, n_qubits: int) -> Pauli:
-    factors = [(letter, int(qubit)) for letter, qubit in re.findall(_FACTOR, text)]
-    if not factors:
-        require(
-            len(text) == n_qubits or text == "I",
-            f"The label {text[:40]} has length {len(text)}, and the circuit has {n_qubits} qubits. "
-            "Give a letter for each, qubit 0 rightmost, or write factors such as 'Z0 Z1'.",
+def _without_printed_extras(text: str) -> str:
+    if re.search(r"\.\d{3}j?\)?\*[XYZ]\(q\(", text):
+        log.warning(
+            "Cirq prints weights to three decimals, and they are read as printed. For all digits, "
+            "write format(pauli_sum, '.17g')."
         )
-        return Pauli.from_label(text)
-    x = z = seen = 0
-    for letter, qubit in factors:
-        require(
-            qubit < n_qubits,
-            f"The factor {letter}{qubit} names no qubit: the circuit has {n_qubits}, from 0 on.",
-        )
-        require(
-            not seen >> qubit & 1,
-            f"Qubit {qubit} has two factors in one term. Put + between terms.",
-        )
-        seen |= 1 << qubit
-        x |= (letter in "XY") << qubit
-        z |= (letter in "YZ") << qubit
-    return Pauli.positive(x, z)
+    if found := _SPARSE_OBSERVABLE.fullmatch(text):
+        return found[1]
+    return _NAME_IN_FRONT.sub(lambda name: "\n" * name[0].count("\n"), text)
