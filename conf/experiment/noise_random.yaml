@@ -4,24 +4,24 @@ defaults:
   - override /task: noise_study
   - override /circuit: random_grid
   - override /noise: depolarizing
+  - override /optimize: none
+  - override /decomposition: tensor
 
-shots: 1000000
-epsilon: 0.002
-n_circuits: 4
+shots: 200000
+epsilon: 0.007
+n_circuits: 5
 circuit: {n_cycles: 8, t: 13}
 task:
   schemes: []
   choices: [first, fewest_faults, most_faults]
   distances: false
+noise: {scale: 10}
 hydra:
   mode: MULTIRUN
-  sweeper:
-    params:
-      noise.scale: 10,30
 
 report:
-  title: Random circuits, n = 25, t = 13, 8 cycles; noise.scale = 10 is 1% error for each CX
+  title: Random circuits, n = 25, t = 13, 8 cycles, at 1% error for each CX
   figure: by_k
   panels:
-    - title: Mean error of a bit's probability
-      metrics: [error_input, error_k0, error_k1, error_k4]
+    - title: Largest error of a bit's probability
+      metrics: [max_error_input, max_error_k0, max_error_k1, max_error_k4]

@@ -8,8 +8,8 @@ import numpy as np
 from pbcexp.backends.exact.backend import Exact
 from pbcexp.backends.gates import noise_metrics, noise_of
 from pbcexp.base.gf2 import Basis
-from pbcexp.base.pauli import Pauli
 from pbcexp.base.seeds import derive
+from pbcexp.circuits.circuit import LETTERS
 from pbcexp.compilers.compiled import Compiled
 from pbcexp.hybrid.inject import inject
 from pbcexp.hybrid.mixtures.mixture import Mixture
@@ -17,6 +17,7 @@ from pbcexp.passes.optimize import Optimize
 from pbcexp.pipeline.metrics import resource_counts
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.rotations.form import Assignment, RotationForm, is_t_rotation
+from pbcexp.subroutines.weight.columns import pauli_of
 
 CHOICES = "first", "fewest_cx", "fewest_faults", "most_faults"
 TYPICAL_TERMS = 8
@@ -52,21 +53,33 @@ def choose_virtual(
     def faults(compiled: Compiled) -> float:
         return sign * noise_metrics(noise, compiled, pipeline.scheme)["faults"]
 
-    return _cheapest(pipeline, form, k, mixture, cx, cx if choice == "fewest_cx" else faults)
+    if choice == "fewest_cx":
+        return _cheapest(pipeline, form, k, mixture, cx, cx, "X")
+    return _cheapest(pipeline, form, k, mixture, cx, faults, "XY")
 
 
 def _cheapest(
-    pipeline: Pipeline, form: RotationForm, k: int, mixture: Mixture, rough: Cost, cost: Cost
+    pipeline: Pipeline,
+    form: RotationForm,
+    k: int,
+    mixture: Mixture,
+    rough: Cost,
+    cost: Cost,
+    letters: str,
 ) -> list[int]:
     """Add, one at a time, the qubit whose loss saves most. Never worse than the first k.
 
-    `rough` draws up a shortlist, on programs that are not optimised.
+    `rough` draws up a shortlist, on programs that are not optimised. `cost` then judges the
+    terms in which each virtual qubit is stabilised by one of `letters`.
     """
     quick = replace(pipeline, optimize=Optimize(level="none"))
 
-    def program(judge: Pipeline, virtual: list[int]) -> Compiled:
-        plus = tuple(Pauli(1 << qubit, 0) for qubit in range(len(virtual)))
-        return judge.compile(inject(form, virtual, plus))
+    def program(judge: Pipeline, virtual: list[int], letter: str) -> Compiled:
+        state = tuple(pauli_of([(qubit, LETTERS[letter])]) for qubit in range(len(virtual)))
+        return judge.compile(inject(form, virtual, state))
+
+    def judged(virtual: list[int]) -> float:
+        return sum(cost(program(pipeline, virtual, letter)) for letter in letters)
 
     # With entangled terms, a later gadget's outcome may be quantum and steer a Clifford, which
     # only the adaptive compiler takes. Coins, and gadgets with none but virtual ones before, don't.
@@ -79,8 +92,8 @@ def _cheapest(
         options = [
             [*chosen, q] for q in (next_in_line, *others[:: 1 + len(others) // MOST_CANDIDATES])
         ]
-        options.sort(key=lambda virtual: rough(program(quick, virtual)))
-        chosen = min(options[:SHORTLIST], key=lambda virtual: cost(program(pipeline, virtual)))
+        options.sort(key=lambda virtual: rough(program(quick, virtual, "X")))
+        chosen = min(options[:SHORTLIST], key=judged)
 
     def total_cost(virtual: list[int]) -> float:
         return sum(map(cost, typical_programs(pipeline, form, virtual, mixture)))

@@ -85,7 +85,9 @@ class NoiseStudy:
             rows = np.concatenate(list(pipeline.counted(batches, shots)))
             if self.distances:
                 metrics[f"tv_{name}"] = reference.distance(to_counts([rows], circuit.registers))
-            metrics[f"error_{name}"] = float(np.abs(rows.mean(0) - truth).mean())
+            errors = np.abs(rows.mean(0) - truth)
+            metrics[f"error_{name}"] = float(errors.mean())
+            metrics[f"max_error_{name}"] = float(errors.max())
         if self.distances:
             metrics["tv_sampling"] = reference.sampling_distance(shots)
         return metrics
@@ -98,13 +100,12 @@ class NoiseStudy:
                 virtual=choice, compare=True, count_up_to_t=100 if counts_faults else None
             )
             found, keys = task.run(replace(pipeline, k=k)).metrics, _keys(choice, k)
-            metrics[keys["error"]] = found["mean_error"]
-            if "faults" in found:
-                metrics[keys["faults"]] = found["faults"]
+            metrics |= {keys[name]: found[name] for name in keys if name in found}
         return metrics
 
 
 def _keys(choice: str, k: int) -> dict[str, str]:
     """A column of the table `by_k` -> its metric."""
     suffix = f"k{k}" if choice == "first" else f"k{k}_{choice}"
-    return {"error": f"error_{suffix}", "faults": f"faults_{suffix}"}
+    names = {"mean_error": "error", "max_error": "max_error", "faults": "faults"}
+    return {column: f"{name}_{suffix}" for column, name in names.items()}

@@ -7,6 +7,11 @@ from typing import Any
 from ..record import Job, swept_keys
 from .common import label_of, legend, panel_axes
 
+_BY_K = {
+    "mean_error": "mean error of a bit's probability",
+    "max_error": "largest error of a bit's probability",
+    "faults": "expected faults in a shot",
+}
 _COLOURS = {"input": "black", "paper": "C1", "lean": "C2", "narrow": "C3", "direct": "C0"}
 
 
@@ -18,25 +23,18 @@ def drawing_for(jobs: list[Job], report: dict[str, Any]) -> Callable[[Any, list[
 
 
 def _draw_by_k(figure: Any, jobs: list[Job]) -> None:
-    """For each job, the error of hybrid estimates above, and their programs' faults below."""
+    """A row for each job: the errors of hybrid estimates, and their programs' faults."""
     keys = swept_keys(jobs)
-    figure.set_size_inches(max(7.5, 3.7 * len(jobs)), 6.5)
-    for job, (above, below) in zip(
-        jobs, figure.subplots(2, len(jobs), squeeze=False).T, strict=True
-    ):
-        for choice, rows in _grouped(job.result["by_k"], "virtual").items():
-            for axes, name in ((above, "error"), (below, "faults")):
+    figure.set_size_inches(11, 0.6 + 3.2 * len(jobs))
+    for job, panels in zip(jobs, figure.subplots(len(jobs), 3, squeeze=False), strict=True):
+        for axes, (name, title) in zip(panels, _BY_K.items(), strict=True):
+            for choice, rows in _grouped(job.result["by_k"], "virtual").items():
                 points = [(row["k"], row[name]) for row in rows if name in row]
                 axes.plot(*zip(*points, strict=True), "o-", markersize=4, label=choice)
-        given = job.result["metrics"]["error_input"]
-        above.set_title(
-            ", ".join(filter(None, [label_of(job, keys), f"input: {given:.2g}"])), fontsize=10
-        )
-        _decorate(above, "virtual qubits k", "mean error of a bit's probability")
-        _decorate(below, "virtual qubits k", "expected faults in a shot")
-        for axes in (above, below):
+            axes.set_title(label_of(job, keys), fontsize=10)
             axes.locator_params("x", integer=True)
-            axes.set_ylim(bottom=0)
+            axes.set_ylim(0, 1.08 * axes.get_ylim()[1])
+            _decorate(axes, "virtual qubits k", title)
 
 
 def _draw_runs(figure: Any, jobs: list[Job]) -> None:

@@ -107,6 +107,6 @@ def test_a_mutated_text_is_read_or_refused(text, tmp_path):
             mutated[at : at + rng.randrange(3)] = rng.sample(tokens + odd * 3, rng.randrange(2))
         path.write_bytes("".join(mutated).encode())
         with contextlib.suppress(PbcError):
-            rotation_form(read(path, Lowering()))
+            rotation_form(read(path, Lowering(), noisy=True))
             n_read += 1
     assert 15 < n_read < 285
