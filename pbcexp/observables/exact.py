@@ -7,7 +7,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pbcexp.backends.exact.amplitudes import evolve
+from pbcexp.backends.exact.amplitude_kernels import overlap
+from pbcexp.backends.exact.amplitudes import evolved
 from pbcexp.base import limits
 from pbcexp.base.errors import PbcError
 from pbcexp.base.pauli import Pauli
@@ -15,7 +16,6 @@ from pbcexp.base.progress import bar, inner_bars
 from pbcexp.cores.core import Core
 from pbcexp.cores.packed import PACKED
 from pbcexp.observables.cones import History, axes, body, is_unitary, readouts, x_span
-from pbcexp.observables.mean_kernels import overlap
 from pbcexp.observables.propagation.attempts import FEW_EVENTS, Propagation
 from pbcexp.observables.propagation.means import Mean, ladder
 from pbcexp.observables.propagation.packed import bytes_per_term
@@ -154,8 +154,6 @@ def _fits(n_qubits: int, most_gib: float, max_terms: int | None) -> bool:
 def _from_state(stairs: Staircase) -> list[float]:
     rotations: list[Any] = stairs.events
     angles = [rotation.turns * math.pi / 8 for rotation in rotations]
-    re, im = evolve(stairs.n_qubits, axes(rotations), angles)
-    return [
-        0.0 if p is None else (1j**p.phase * overlap(re, im, p.x, p.z)).real + 0.0
-        for p in stairs.readouts
-    ]
+    state = evolved(stairs.n_qubits, axes(rotations), angles)
+    size = len(state) // 2
+    return [0.0 if p is None else overlap(state, state, size, (*p,)) + 0.0 for p in stairs.readouts]

@@ -1,7 +1,9 @@
 """`task=expect`."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +11,7 @@ from pbcexp.backends.dummy import Dummy
 from pbcexp.backends.exact.backend import Exact
 from pbcexp.base import limits
 from pbcexp.base.errors import require
+from pbcexp.base.pauli import Pauli
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.cores.named import named_core
 from pbcexp.hybrid.fields import plan_metrics
@@ -17,8 +20,10 @@ from pbcexp.hybrid.plans.planning import make_plan
 from pbcexp.observables import text
 from pbcexp.observables.exact import term_means
 from pbcexp.observables.observable import read_observables
+from pbcexp.observables.projectors import projected_value
 from pbcexp.observables.propagation.means import Mean, Rung, has_settled, ladder, weighted_sum
 from pbcexp.observables.question import Question, about_observables
+from pbcexp.observables.terms import Projected
 from pbcexp.pipeline.metrics import Metrics, input_metrics, timed
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result
@@ -46,14 +51,10 @@ class Expect:
             "task=expect needs real outcomes, and backend=dummy tosses coins. Use backend=exact.",
         )
         require(
-            pipeline.max_terms is None or not self._takes_shots(pipeline),
+            pipeline.max_terms is None or not (self.sampled or takes_shots(pipeline)),
             "max_terms limits a value that is computed, and this one is estimated from shots. "
             "Leave it out, or use backend=exact without max_qubits and task.sampled.",
         )
-
-    def _takes_shots(self, pipeline: Pipeline) -> bool:
-        is_exact = isinstance(pipeline.backend, Exact)
-        return self.sampled or pipeline.max_qubits is not None or not is_exact
 
     def content(self, pipeline: Pipeline) -> bytes:
         """What the result depends on besides the settings and the circuit."""
@@ -62,11 +63,12 @@ class Expect:
 
     def run(self, pipeline: Pipeline) -> Result:
         times: Metrics = {}
+        is_estimated = self.sampled or takes_shots(pipeline)
         with timed(times, "compile_seconds"):
             circuit = pipeline.circuit(measure_all=False)
-            question = ask(circuit, pipeline.observable)
-        metrics = input_metrics(circuit) | {"terms": len(question.terms)}
-        work = self._estimated if self._takes_shots(pipeline) else self._computed
+            question = ask(circuit, pipeline.observable, keep_projectors=not is_estimated)
+        metrics = input_metrics(circuit) | {"terms": len(question.terms) + len(question.projected)}
+        work = self._estimated if is_estimated else self._computed
         fields = work(pipeline, question, metrics, times)
         if len(fields["values"]) == 1:
             metrics["value"] = fields["values"][0]["value"]
@@ -112,9 +114,15 @@ class Expect:
         return {"values": rows}
 
 
-def ask(circuit: Circuit, observable: Any) -> Question:
+def takes_shots(pipeline: Pipeline) -> bool:
+    """Whether the settings ask for more than the value of the ideal circuit as a whole."""
+    is_ideal = isinstance(pipeline.backend, Exact) and not getattr(pipeline.backend, "noise", None)
+    return pipeline.max_qubits is not None or not is_ideal
+
+
+def ask(circuit: Circuit, observable: Any, *, keep_projectors: bool = False) -> Question:
     observables = read_observables(observable, circuit.n_qubits - circuit.n_helpers)
-    return about_observables(circuit, observables)
+    return about_observables(circuit, observables, keep_projectors=keep_projectors)
 
 
 class Computed(NamedTuple):
@@ -134,17 +142,29 @@ def exact_terms(pipeline: Pipeline, question: Question) -> list[float]:
 
 
 def computed_terms(pipeline: Pipeline, question: Question, max_terms: int | None) -> list[Mean]:
-    return term_means(
-        question.history,
-        question.terms,
-        max_terms=max_terms,
-        core=named_core(pipeline.core, len(question.events) * len(question.terms)),
-        most_gib=getattr(pipeline.backend, "max_memory_gib", limits.MEMORY_GIB),
-        progress=pipeline.progress,
-    )
+    core = named_core(pipeline.core, len(question.events) * len(question.terms))
+    most_gib = getattr(pipeline.backend, "max_memory_gib", limits.MEMORY_GIB)
+    options = {"max_terms": max_terms, "most_gib": most_gib, "progress": pipeline.progress}
+    means_of = partial(term_means, question.history, core=core, **options)
+
+    def projected_mean(term: Projected) -> Mean:
+        expansion: list[Mean] = []
+
+        def values_of(paulis: Sequence[Pauli]) -> list[float]:
+            expansion.extend(means_of(paulis))
+            return [mean.value for mean in expansion]
+
+        value = projected_value(question.history, term, values_of, most_gib=most_gib)
+        if all(mean.is_exact for mean in expansion):
+            return Mean.exactly(value)
+        return weighted_sum((0.5 ** len(term.conditions), mean) for mean in expansion)
+
+    return [*means_of(question.terms), *map(projected_mean, question.projected)]
 
 
-def computed_sums(question: Question, means: list[Mean], max_terms: int | None) -> list[Computed]:
+def computed_sums(
+    question: Question, means: list[Mean], max_terms: int | None, *, warns: bool = True
+) -> list[Computed]:
     """Each observable, given its terms. A warning names the first that has not settled."""
     found = []
     for name, weights in zip(question.names, question.weights, strict=True):
@@ -154,7 +174,7 @@ def computed_sums(question: Question, means: list[Mean], max_terms: int | None) 
         rungs = tuple(Rung(most, total.on_rung(rung)) for rung, most in enumerate(limits_on_terms))
         settled = not scale or has_settled(total, scale)
         found.append(Computed(name, *total[:3], not scale, rungs, settled))
-    if unsettled := [one for one in found if not one.settled]:
+    if warns and (unsettled := [one for one in found if not one.settled]):
         first, others = unsettled[0], len(unsettled) - 1
         steps = ", ".join(f"{value:.4g} at {most:,}" for most, value in first.convergence)
         log.warning(

@@ -1,0 +1,1 @@
+"""`task=utility`: IBM's kicked Ising experiment on 127 qubits."""
