@@ -11,7 +11,8 @@ from pathlib import Path
 
 from pbcexp.base.errors import require
 
-REPEATS = 3
+REPEATS, MORE_JOBS = 3, 20
+MAIN_JOB = "-m", "pbcexp", "task=hybrid", "k=2"
 
 
 def time_commands(circuits: Path) -> None:
@@ -45,18 +46,49 @@ def time_commands(circuits: Path) -> None:
             )
 
 
+def compare_with(checkout: Path | None) -> None:
+    """The main job from nothing and again, and a sweep's further jobs, in each checkout."""
+    print("| checkout | first run | again | ratio | one more job | recorded, first | again |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    for root in filter(None, (Path(__file__).parents[1], checkout)):
+        with tempfile.TemporaryDirectory() as directory:
+            os.environ.update(PYTHONPATH=str(root), NUMBA_CACHE_DIR=f"{directory}/kernels")
+            first = _once([*MAIN_JOB, "hydra.run.dir=first"], directory)[0]
+            runs = [_once([*MAIN_JOB, "hydra.run.dir=again"], directory) for _ in range(REPEATS)]
+            again = statistics.median(seconds for seconds, _ in runs)
+            short, long = (
+                _once([*MAIN_JOB, "-m", f"seed=range({n_jobs})"], directory)[0]
+                for n_jobs in (2, 2 + MORE_JOBS)
+            )
+            recorded = " | ".join(_recorded(Path(directory, name)) for name in ("first", "again"))
+        print(
+            f"| {root.name} | {first:.1f} | {again:.1f} | {first / again:.1f} "
+            f"| {(long - short) / MORE_JOBS:.2f} | {recorded} |",
+            flush=True,
+        )
+
+
+def _recorded(directory: Path) -> str:
+    metrics = json.loads((directory / "result.json").read_text())["metrics"]
+    return f"{metrics['compile_seconds']:.2f} + {metrics['run_seconds']:.2f}"
+
+
 def _timed(arguments: list[str], directory: str) -> tuple[float, float]:
     """The median time after one run to warm up, and the peak memory in MiB."""
-    times = []
-    for _ in range(1 + REPEATS):
-        start = time.perf_counter()
-        quiet = subprocess.DEVNULL
-        process = subprocess.Popen(
-            [sys.executable, *arguments], cwd=directory, stdout=quiet, stderr=quiet
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        times.append(time.perf_counter() - start)
-        require(status == 0, f"{' '.join(arguments)} failed. Run it by hand to see why.")
-    return statistics.median(times[1:]), usage.ru_maxrss / (
-        2**20 if sys.platform == "darwin" else 2**10
+    times, peaks = zip(*(_once(arguments, directory) for _ in range(1 + REPEATS)), strict=True)
+    return statistics.median(times[1:]), peaks[-1]
+
+
+def _once(arguments: list[str], directory: str) -> tuple[float, float]:
+    start, quiet = time.perf_counter(), subprocess.DEVNULL
+    process = subprocess.Popen(
+        [sys.executable, *arguments], cwd=directory, stdout=quiet, stderr=quiet
     )
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - start
+    require(status == 0, f"{' '.join(arguments)} failed. Run it by hand to see why.")
+    return seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+if __name__ == "__main__":
+    compare_with(Path(sys.argv[1]).resolve() if sys.argv[1:] else None)

@@ -39,6 +39,8 @@ def run(config: DictConfig) -> None:
         except KeyboardInterrupt:
             job.tracker.abort("KILLED", "interrupted")
             raise
+        finally:
+            warmup.unreported_seconds()  # this job's figure is no part of the next job's warm-up
 
 
 class _Job:

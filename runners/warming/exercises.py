@@ -1,16 +1,20 @@
 """Small jobs that between them call every kernel. A test finds any kernel that they miss."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import product
 from typing import Any
 
+import numba
 import numpy as np
 
 import pbcexp
-from pbcexp.backends.exact.narrow.methods import WIDEST_IN_LANES
+from pbcexp.backends.exact.narrow import history_kernels, methods
+from pbcexp.backends.exact.noisy import walk_kernels
 from pbcexp.circuits.hidden_shift import HiddenShift
 from pbcexp.circuits.random_grid import RandomGrid
 from pbcexp.compilers.adaptive.program import AdaptiveProgram, AdaptiveShot
+from pbcexp.observables.propagation import term_kernels
 from pbcexp.rotations.from_circuit import rotation_form
 
 EXERCISES: dict[str, Callable[[], None]] = {}
@@ -25,7 +29,7 @@ _TOFFOLIS = f"""{_HEADER}qreg q[6];
 ccx q[0], q[1], q[4]; ccx q[2], q[3], q[4]; ccx q[0], q[3], q[5]; ccx q[1], q[2], q[5];
 ccx q[1], q[3], q[4]; ccx q[4], q[5], q[0]; ccx q[0], q[2], q[1];
 """
-_NOISY = """H 0 1\nT 0\nX_ERROR(0.1) 0 1\nT 0\nH 0\nT 0\nH 0 1\nM 0 1
+_NOISY = """H 0\nT 0\nX_ERROR(0.1) 0 1\nT 0\nH 0\nT 0\nH 0\nM 0 1
 DETECTOR rec[-1]\nOBSERVABLE_INCLUDE(0) rec[-2]
 """
 
@@ -61,6 +65,15 @@ def _chain(n_qubits: int, layers: int, angle: Any = 0.7) -> Any:
     return circuit
 
 
+def _for_lengths(kernel: Any, lengths: Iterable[int]) -> None:
+    """A kernel that takes a tuple is compiled for each length of it."""
+    for kinds, length in product(kernel.signatures[:1], lengths):
+        other = numba.typeof((0,) * length)
+        kernel.compile(
+            tuple(other if type(kind) is numba.types.UniTuple else kind for kind in kinds)
+        )
+
+
 @_exercise
 def gate_counts() -> None:
     circuit = HiddenShift().build(0)
@@ -85,12 +98,12 @@ def narrow() -> None:
         program = pbcexp.compile(_chain(n_qubits, layers), "full", compiler="narrow")
         program.sample(shots)
     pbcexp.compile(_grid(), "full", compiler="narrow").resources()
+    _for_lengths(history_kernels.run_histories, (1, methods.VECTOR))
 
 
 @_exercise
 def wide_states() -> None:
-    for n_qubits, layers, shots in ((14, 14, 10**5), (WIDEST_IN_LANES + 3, 11, 1)):
-        pbcexp.compile(_chain(n_qubits, layers), "full", compiler="narrow").sample(shots)
+    pbcexp.compile(_chain(14, 14), "full", compiler="narrow").sample(10**5)
 
 
 @_exercise
@@ -116,22 +129,28 @@ def noise() -> None:
     program.sample(100)
     program.sample_detectors(100, 0)
     program.count_errors(100, 0)
+    _for_lengths(walk_kernels.run_walk, (1, methods.VECTOR))
 
 
 @_exercise
 def observables() -> None:
     pbcexp.expect(_chain(8, 8), "Z5")
     pbcexp.expect(_grid(), "Z4", max_qubits=3, epsilon=0.5)
-    for n_qubits in (30, 70, 140):  # a Pauli takes one word for each 32 qubits of its cone
-        pbcexp.expect(_chain(n_qubits, 3), "Z" * n_qubits, max_terms=4000)
+
+
+@_exercise
+def pauli_propagation() -> None:
+    pbcexp.expect(_chain(24, 9), "Z12", max_terms=10_000)
+    for name in ("grade", "address", "scatter", "advance"):
+        _for_lengths(getattr(term_kernels, name), range(4))
 
 
 @_exercise
 def gradients() -> None:
     from qiskit.circuit import Parameter
 
-    for n_qubits, layers in ((30, 1), (8, 8)):
-        pbcexp.objective(_chain(n_qubits, layers, Parameter("a")), "Z5").gradient([0.7])
+    for n_qubits, layers, observable in ((20, 1, "X" * 20), (8, 8, "Z5")):
+        pbcexp.objective(_chain(n_qubits, layers, Parameter("a")), observable).gradient([0.7])
 
 
 @_exercise

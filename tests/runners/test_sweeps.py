@@ -220,7 +220,11 @@ def test_ray_gives_the_serial_results_on_a_server(cli, server, tmp_path, monkeyp
 SHRUNK = {
     "boundary": "task.t_values=[8,10]",
     "boundary_gain": "task.t_values=[8,10] method=paper,shallow",
-    "noise": "shots=16 epsilon=0.9 task.k_values=[0,1] task.schemes=[cascade] noise.scale=0,10",
+    "noise": "shots=16 epsilon=0.9 task.k_values=[0,1] task.schemes=[cascade] task.choices=[first]",
+    "noise_random": "shots=16 epsilon=0.9 task.k_values=[0,1] task.choices=[first] circuit.t=4",
+    "faults": "shots=16 circuit.t=3 circuit.n_cycles=10,12",
+    "device": "device=AllToAll circuit.rows=2 circuit.cols=2 task.t_values=[4,6] "
+    "task.most_cycles=64 task.reuse=[[12,6]]",
     "cutting": "task.case=two_clusters,weak_chain",
     "narrow": "shots=16 circuit.t=2,3",
     "t_counts": "optimize.effort=0",
@@ -237,7 +241,7 @@ SHRUNK = {
     "path", sorted((ROOT / "conf/experiment").glob("*.yaml")), ids=lambda p: p.stem
 )
 def test_each_experiment_leaves_a_table_and_a_figure(cli, path):
-    if path.stem == "narrow":
+    if path.stem in ("narrow", "faults"):
         pytest.importorskip("qiskit_ibm_runtime", reason="needs .[device]")
     extra = SHRUNK.get(path.stem, "").split()
     if directory := yaml.safe_load(path.read_text()).get("circuit", {}).get("directory"):
