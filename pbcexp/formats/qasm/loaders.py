@@ -40,6 +40,7 @@ def read_qasm(text: str, directory: Path, rule: AngleRule, lowering: Lowering) -
     if not text.strip():
         raise Mistake("it holds no program", "Give an OpenQASM or QPY file.")
     text = repairs.with_free_names(repairs.without_pragmas(text))
+    text = repairs.without_qiskits_breaches(text)
     if unclosed := re.search(r"/\*", text):
         raise Mistake("a comment has no '*/'", line=qasm_text.line_of(unclosed))
     _check_opaque_gates(text)

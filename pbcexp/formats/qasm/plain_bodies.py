@@ -38,16 +38,39 @@ _DEFINED: dict[str, Callable[..., Steps]] = {
         ("p", (angle / 2,), (1,)),
     ),
     "crz": lambda angle: (("rz", (angle / 2,), (1,)), _CX, ("rz", (-angle / 2,), (1,)), _CX),
+    "cry": lambda angle: (("ry", (angle / 2,), (1,)), _CX, ("ry", (-angle / 2,), (1,)), _CX),
+    "crx": lambda angle: (
+        ("s", (), (1,)),
+        _CX,
+        ("ry", (-angle / 2,), (1,)),
+        _CX,
+        ("ry", (angle / 2,), (1,)),
+        ("sdg", (), (1,)),
+    ),
+    "ch": lambda: (
+        *((name, (), (1,)) for name in ("s", "h", "t")),
+        _CX,
+        *((name, (), (1,)) for name in ("tdg", "h", "sdg")),
+    ),
+    "cu": lambda theta, phi, lam, gamma: (
+        ("p", (gamma,), (0,)),
+        ("p", ((lam + phi) / 2,), (0,)),
+        ("p", ((lam - phi) / 2,), (1,)),
+        _CX,
+        ("u", (-theta / 2, 0, -(phi + lam) / 2), (1,)),
+        _CX,
+        ("u", (theta / 2, phi, 0), (1,)),
+    ),
 }
 _DEFINED["cu1"] = _DEFINED["cp"]
 # name -> how many angles and qubits it takes
 SHAPES = dict.fromkeys(SAME_GATE.keys() | SEQUENCES.keys() - {"id", "global_phase"}, (0, 1))
 SHAPES |= dict.fromkeys(EULER_ANGLES, (1, 1)) | dict.fromkeys(
-    ("rzz", "rxx", "crz", "cp", "cu1"), (1, 2)
+    ("rzz", "rxx", "crx", "cry", "crz", "cp", "cu1"), (1, 2)
 )
-SHAPES |= dict.fromkeys(("cx", "cy", "cz", "swap"), (0, 2))
+SHAPES |= dict.fromkeys(("cx", "cy", "cz", "ch", "swap"), (0, 2))
 SHAPES |= dict.fromkeys(("ccx", "ccz", "cswap"), (0, 3))
-SHAPES |= {"r": (2, 1), "u2": (2, 1), "u3": (3, 1), "u": (3, 1), "id": (0, 1)}
+SHAPES |= {"r": (2, 1), "u2": (2, 1), "u3": (3, 1), "u": (3, 1), "cu": (4, 2), "id": (0, 1)}
 SHAPES |= {"measure": (0, 2), "reset": (0, 1)}
 _ONE_AXIS = "rx", "ry", "rz", "p", "u1"
 

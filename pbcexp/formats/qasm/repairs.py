@@ -30,6 +30,9 @@ _TAKEN_IN_QISKIT = re.compile(
     r"\b(?:gate|opaque)\s+(pauli_product_(?:rotation|measurement)|store)\b"
 )
 _QASM2_NAMES = re.compile(r"\b(?:[qc]reg\s+(\w+)|gate\s([^{};]*+))")
+_DEFINITION = re.compile(r"\bgate\s+(\w++)\s*+(\([^(){};]*+\))?([^{};]*+)\{([^{}]*+)\}")
+_WORD = re.compile(r"\w+")
+_DATA = re.compile(r"[\d.]j\b|^\([IXYZ]+\)$")  # a complex number, or a Pauli's label
 # What drafts of OpenQASM 3 allowed, and exporters wrote
 _DRAFTS = (
     (re.compile(r"\bgphase[ \t]+(?=[^\s(])([^;\n]*);"), r"gphase(\1);"),
@@ -82,6 +85,35 @@ def with_free_names(text: str) -> str:
         free = name + "_" * max([0, *map(len, re.findall(rf"\b{name}(_+)", text))]) + "_"
         text = re.sub(rf"\b{name}\b{followed}", free, text)
     return text
+
+
+def without_qiskits_breaches(text: str) -> str:
+    """Qiskit's exporters write gates on no qubits, and labels and complex numbers as angles."""
+    if "gate" not in text:
+        return text
+    unused = set()  # the gates whose definitions make no use of their parameters
+    for found in _DEFINITION.finditer(text):
+        name, parameters, qubits, body = found.groups("")
+        if re.match(r"\s*reset\s", body):
+            raise Lacking(
+                "a reset in a gate's definition, which Qiskit writes for initialize",
+                "Give the circuit as QPY, or call decompose() before the export.",
+                line=line_of(found),
+            )
+        if not (qubits + body).strip():
+            pattern = rf"\bgate\s+{name}\b[^{{]*\{{\s*\}}|\b{name}\s*{ARGUMENTS}\s*;"
+            text = re.sub(pattern, blank, text)
+        elif parameters and set(_WORD.findall(parameters)).isdisjoint(_WORD.findall(body)):
+            unused.add(name)
+    if not unused:
+        return text
+
+    def without_data(call: re.Match[str]) -> str:
+        if call[1] or call[2] not in unused or not _DATA.search(call[3]):
+            return call[0]
+        return call[2] + "(" + ",".join("0" for _ in call[3].split(",")) + blank(call) + ")"
+
+    return re.sub(rf"\b(gate\s+)?(\w++)\s*+({ARGUMENTS})", without_data, text)
 
 
 def _as_join(assignment: re.Match[str]) -> str:

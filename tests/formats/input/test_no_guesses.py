@@ -6,8 +6,8 @@ import random
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit
-from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit.circuit import library
 from qiskit.quantum_info import Statevector
 from scipy.linalg import block_diag, schur
 
@@ -25,19 +25,11 @@ def notices(caplog):
     return [text for text in caplog.messages if "no measurement" not in text]
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "angle_division.qasm",
-        "angle_from_bits.qasm",
-        "controlled_cu.qasm",
-        "creg_measure.qasm",
-        "quipper.txt",
-        "pauli_rotation_export.qasm",
-        "revlib.real",
-        "signed_comparison.qasm",
-    ],
-)
+SHARED = ["angle_division.qasm", "angle_from_bits.qasm", "controlled_cu.qasm", "creg_measure.qasm"]
+SHARED += ["pauli_rotation_export.qasm", "signed_comparison.qasm", "quipper.txt", "revlib.real"]
+
+
+@pytest.mark.parametrize("name", SHARED)
 def test_the_shared_inputs(name):
     folder = shared("../misread")
     expected = json.loads((folder / "expected.json").read_text())[name]
@@ -64,6 +56,24 @@ for _name in ("x", "z", "h", "sx", "id"):
 @pytest.mark.parametrize("text", OUTCOMES)
 def test_names(text):
     assert distance(pbcexp.compile(text).probabilities(), {OUTCOMES[text]: 1}) < EXACT
+
+
+@pytest.mark.parametrize(
+    ("writer", "gate"),
+    [
+        (qasm2, library.PauliGate("XY")),
+        (qasm2, library.DiagonalGate([1, 1j, -1, 0.6 - 0.8j])),
+        (qasm2, library.StatePreparation([0.6, 0.8j])),
+        (qasm3, library.PauliGate("XY")),
+        (qasm3, library.StatePreparation([0.6, 0.8j])),
+        (qasm3, library.GlobalPhaseGate(0.3)),
+    ],
+)
+def test_exports_that_breach_the_grammar(writer, gate):
+    circuit = QuantumCircuit(2)
+    circuit.ry(1, [0, 1]), circuit.append(gate, range(gate.num_qubits)), circuit.rx(2, [0, 1])
+    found = pbcexp.compile(writer.dumps(circuit)).probabilities()
+    assert distance(found, Statevector(circuit).probabilities_dict()) < EXACT
 
 
 NOTICES = {
@@ -93,6 +103,7 @@ def test_included_files(tmp_path, caplog):
 
 
 REFUSED = {
+    TWO + "gate initialize(a) b { reset b; }": "does not support a reset in a gate",
     TWO + "x q[0]; /* x q[1];": ":2: a comment has no",
     THREE + "x q[1, 0];": "a register takes one index",
     THREE + "bit[2] c; c[1, 0] = measure q[0];": "a register takes one index",
@@ -144,7 +155,7 @@ def test_a_saved_program_is_no_circuit(tmp_path):
 
 
 def matrix_of(name, angles, u_phase):
-    matrix = get_standard_gate_name_mapping()[name.lower()].base_class(*angles).to_matrix()
+    matrix = library.get_standard_gate_name_mapping()[name.lower()].base_class(*angles).to_matrix()
     if u_phase == "openqasm" and name == "U":  # as the specification prints it
         theta, phi, lam = np.exp(1j * np.array(angles))
         top, bottom = [1 + theta, -1j * lam * (1 - theta)], [1j * phi * (1 - theta)]

@@ -47,6 +47,7 @@ class Gates:
         self._own: dict[str, tuple[int, Known]] = {}
         self._n_visible = math.inf  # a definition sees only those before it
         self._built: dict[tuple[Any, ...], Any] = {}
+        self._operands: dict[int, Qubits] = {}
         self._u_phase = u_phase
         self._gaps: dict[int, float] = {}  # see `phases`; by the id of each built gate
         self._gap = 0.0  # of the definition that is being built
@@ -96,7 +97,7 @@ class Gates:
         if getattr(node, "duration", None) and self._evaluator.value(node.duration) is not DURATION:  # type: ignore[union-attr]
             raise Mistake(f"the brackets after '{name}' must hold a duration")
         angles = [self._angle(argument) for argument in arguments]
-        operands = [self._evaluator.qubits(operand) for operand in node.qubits]
+        operands = [self._qubits(operand) for operand in node.qubits]
         modifiers = [self._modifier(modifier) for modifier in reversed(node.modifiers)]
         n_qubits = known.n_qubits + sum(getattr(m, "num_ctrl_qubits", 0) for m in modifiers)
         if known is _GPHASE:  # qubits beyond its controls make no difference
@@ -153,6 +154,14 @@ class Gates:
             f"the gate '{name}' is not defined",
             "Correct its name, or define it in standard gates before it is used.",
         )
+
+    def _qubits(self, node: Any) -> Qubits:
+        """Outside all blocks a node comes up twice only if `flat` shares it, as a fixed operand."""
+        if not self._machine.is_global:
+            return self._evaluator.qubits(node)
+        if id(node) not in self._operands:
+            self._operands[id(node)] = self._evaluator.qubits(node)
+        return self._operands[id(node)]
 
     def _angle(self, node: Any) -> float:
         angle = self._evaluator.angle(node)
