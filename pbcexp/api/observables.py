@@ -75,8 +75,9 @@ def expect(
     """
     pipeline = _pipeline(**locals())
     runner = runner_for(sampler, pass_manager)
-    question = ask(pipeline.circuit(measure_all=False), observable)
-    if k is None and max_qubits is None and runner is None:
+    is_computed = k is None and max_qubits is None and runner is None
+    question = ask(pipeline.circuit(measure_all=False), observable, keep_projectors=is_computed)
+    if is_computed:
         means = computed_terms(pipeline, question, pipeline.max_terms)
         found = computed_sums(question, means, pipeline.max_terms)
         answers = [Expectation(samples=0, **one._asdict()) for one in found]

@@ -31,6 +31,8 @@ tasks, each with an example:
 circuit.rows=2 circuit.cols=2 circuit.t=4 shots=256 epsilon=0.3
   method_study compare the input, the paper's method, lean and narrow
       python -m pbcexp task=method_study circuit=random_grid circuit.t=16
+  utility      draw a curve of IBM's 127-qubit kicked Ising experiment
+      python -m pbcexp task=utility task.case=4b task.n_angles=3
   cutting      compare the shots of virtual states and of circuit cutting
       python -m pbcexp task=cutting task.case=two_clusters max_qubits=5
 

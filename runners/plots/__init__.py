@@ -10,7 +10,7 @@ from pbcexp.base.files import write_atomically
 
 from ..messages import explain, say
 from ..record import PLOT, Job, Record
-from . import bars, boundary, cutting, estimates, lines, noise, rates, values
+from . import bars, boundary, convergence, cutting, estimates, lines, noise, rates, values
 
 MOST_ESTIMATE_SETS = 8
 
@@ -34,6 +34,10 @@ def _draw(figure: Any, jobs: list[Job], report: dict[str, Any]) -> None:
         boundary.draw(figure, jobs, report)
     elif all_have("estimates") and len(jobs) <= MOST_ESTIMATE_SETS:
         estimates.draw(figure, jobs, report)
+    elif all_have("curve"):
+        convergence.draw_curves(figure, jobs)
+    elif all_have("convergence"):
+        convergence.draw(figure, jobs)
     elif all_have("values") and len(jobs) <= values.MOST_JOBS:
         values.draw(figure, jobs)
     elif all_have("rates"):
