@@ -24,6 +24,7 @@ from pbcexp.circuits.qiskit.conditions import Bits, Logic
 from pbcexp.circuits.qiskit.control_flow import guarded_bodies, has_measurement
 from pbcexp.circuits.qiskit.controlled import Controller, is_definable, needs_helpers
 from pbcexp.circuits.qiskit.definitions import NAMES_ARE_UNIQUE, Definitions, device_steps
+from pbcexp.circuits.qiskit.matrices import add_generic_unitary
 from pbcexp.circuits.qiskit.modifiers import (
     describe,
     finite_angles,
@@ -133,6 +134,8 @@ class Lowerer:
             origin = outer or describe(operation)
             if (self.measures or not outer) and not clbits:
                 add_idle(gates, qubits, gates.rule)
+            if add_generic_unitary(gates, operation, qubits, gates.rule, origin):
+                return
             if add_pauli_gate(gates, operation, qubits, clbits, gates.rule, origin):
                 self.logic.written.update(clbits)
                 self.measures |= bool(clbits)

@@ -1,15 +1,21 @@
 """Gates that are given by a matrix, and roots of gates, as exact circuits."""
 
+import cmath
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from qiskit.circuit.library import GlobalPhaseGate, UnitaryGate
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator, random_unitary
+from qiskit.synthesis import OneQubitEulerDecomposer, TwoQubitWeylDecomposition
 
 from pbcexp.base.jit import Array
-from pbcexp.circuits.angles import ANGLE_TOLERANCE
+from pbcexp.circuits.angles import ANGLE_TOLERANCE, AngleRule
+from pbcexp.circuits.circuit import GateList
+from pbcexp.circuits.gate_kernels import CX
+from pbcexp.circuits.gate_table import add_rotation
 from pbcexp.circuits.qiskit.modifiers import is_qiskits_own, standard_name
 
 MOST_MATRIX_QUBITS = 6
@@ -17,6 +23,10 @@ MOST_MATRIX_QUBITS = 6
 
 _BRANCH_CUT = math.pi * 1e-12
 """As in Qiskit's `Operator.power`, a phase this close to -pi counts as pi."""
+_GENERIC = 1e-5
+"""A coordinate this far from each multiple of pi/8 is neither zero nor that of Clifford+T gates."""
+_EXACT = 1e-12
+_EULER = OneQubitEulerDecomposer("U")
 
 
 def circuit_of_matrix(matrix: Array, definition: Any = None) -> Any:
@@ -31,6 +41,65 @@ def circuit_of_matrix(matrix: Array, definition: Any = None) -> Any:
     if (body := _with_phase(product, matrix)) is None:
         raise QiskitError(f"its matrix is not unitary to within {ANGLE_TOLERANCE:g}")
     return body
+
+
+def add_generic_unitary(
+    gates: GateList, operation: Any, qubits: Sequence[int], rule: AngleRule, origin: str
+) -> bool:
+    """If `operation` is a generic unitary on two qubits, add it up to a phase, and say so.
+
+    That takes 3 CX and 15 rotations, the fewest. Qiskit's definition has 20, and is slow to read.
+    """
+    if type(operation) is not UnitaryGate or len(qubits) != 2 or rule.literal:
+        return False
+    matrix = operation.to_matrix()
+    try:
+        parts = TwoQubitWeylDecomposition(matrix, fidelity=None) if _is_finite(matrix) else None
+    except QiskitError:
+        return False
+    if parts is None or not _is_generic_and_exact(parts, matrix):
+        return False
+
+    def rotate(qubit: int, theta: float, phi: float, lam: float) -> None:
+        add_rotation(gates, "u", (theta, phi, lam), qubit, origin=origin, rule=rule)
+
+    # Figure 6 of Vatan and Williams, Phys. Rev. A 69, 032315, with its outer Rz gates absorbed.
+    low, high, quarter = *qubits, math.pi / 2
+    rotate(low, *_EULER.angles(parts.K2r))
+    theta, phi, lam = _EULER.angles(parts.K2l)
+    rotate(high, theta, phi - quarter, lam)
+    gates.add(CX, high, low)
+    rotate(low, 0, 0, quarter - 2 * parts.c)
+    rotate(high, 2 * parts.a - quarter, 0, 0)
+    gates.add(CX, low, high)
+    rotate(high, quarter - 2 * parts.b, 0, 0)
+    gates.add(CX, high, low)
+    theta, phi, lam = _EULER.angles(parts.K1r)
+    rotate(low, theta, phi, lam + quarter)
+    rotate(high, *_EULER.angles(parts.K1l))
+    return True
+
+
+def _is_finite(matrix: Array) -> bool:
+    return cmath.isfinite(matrix.sum())
+
+
+def _is_generic_and_exact(parts: Any, matrix: Array) -> bool:
+    """The parts stand for (K1l ⊗ K1r) exp(i (a XX + b YY + c ZZ)) (K2l ⊗ K2r)."""
+    a, b, c = parts.a, parts.b, parts.c
+    if min(abs(math.remainder(angle, math.pi / 8)) for angle in (a, b, c)) < _GENERIC:
+        return False
+    even, odd = (cmath.exp(1j * (parts.global_phase + sign * c)) for sign in (1, -1))
+    p, q = even * math.cos(a - b), even * 1j * math.sin(a - b)
+    r, s = odd * math.cos(a + b), odd * 1j * math.sin(a + b)
+    middle = np.array([p, 0, 0, q, 0, r, s, 0, 0, s, r, 0, q, 0, 0, p]).reshape(4, 4)
+    product = _tensor(parts.K1l, parts.K1r) @ middle @ _tensor(parts.K2l, parts.K2r)
+    return bool(abs(product - matrix).max() <= _EXACT)
+
+
+def _tensor(high: Array, low: Array) -> Array:
+    """`np.kron`, in a fifth of its time."""
+    return (high[:, None, :, None] * low[:, None]).reshape(4, 4)
 
 
 def principal_angle(angle: float) -> float:
