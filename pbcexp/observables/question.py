@@ -37,6 +37,10 @@ class Question:
     """The terms as the observables have them."""
     projected: tuple[Projected, ...] = ()
     """Terms with projectors, pulled back likewise. Their numbers follow those of `terms`."""
+    n_read: int = 0
+    """How many terms the observables were given with, before equal ones were added up."""
+    constants: tuple[float, ...] = ()
+    """The weight of the identity in each observable."""
 
     @cached_property
     def history(self) -> History:
@@ -71,6 +75,8 @@ def about_observables(
         tuple({numbers[t]: w for t, w in (*o.terms.items(), *o.projected.items())} for o in sums),
         tuple(map(sparse_name, numbers)),
         tuple(Projected(pulled_back(t.pauli), (*map(pulled_back, t.conditions),)) for t in kept),
+        sum(each.n_read for each in observables),
+        tuple(each.constant for each in observables),
     )
 
 

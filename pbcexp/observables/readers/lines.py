@@ -41,6 +41,14 @@ def _as_table(lines: Sequence[Cell], separator: str) -> list[tuple[Cell, complex
     rows = tables.split(lines, separator)
     start = next((n for n, row in enumerate(rows) if tables.is_data(row)), None)
     if start is None:
+        if (
+            rows
+            and separator != " "
+            and {"term", "weight"} <= set(map(tables.role_of, rows[0].cells))
+        ):
+            raise OnLine(
+                rows[0].line, "No row under this header has a Pauli and a number. Add one."
+            )
         return None
     above, rows = rows[:start], rows[start:]
     named = [

@@ -167,7 +167,8 @@ def _entry(entry: Any) -> Any:
                 _role(key) in roles or (isinstance(value, str) and not _role(key)),
                 f"A term has the field {key!r:.40}, which is not read. Remove it.",
             )
-        weight = _weight({"real": fields["weight"], "imag": fields.get("imaginary", 0)})
+        parts = {"real": fields["weight"], "imag": fields.get("imaginary")}
+        weight = _weight(parts if "imaginary" in fields else fields["weight"])
         return fields["term"], *([fields["qubits"]] if "qubits" in fields else []), weight
     if not isinstance(entry, list | tuple) or len(entry) < 2:
         return entry

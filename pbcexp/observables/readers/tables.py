@@ -3,7 +3,7 @@
 import csv
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pbcexp.base.errors import PbcError
@@ -56,17 +56,36 @@ def with_qubits(letters: str, qubits: Sequence[object]) -> str:
 def split(lines: Sequence[Cell], separator: str) -> list[Row]:
     """The rows that are not empty. With the separator " ", any run of blanks parts two cells."""
     rows = []
-    for line, text in lines:
+    for line, text in _with_quotes_closed(lines, separator):
         try:
             reader = csv.reader([text], delimiter=separator, skipinitialspace=True, strict=True)
             cells = text.split() if separator == " " else next(reader)
         except csv.Error:
             cells = text.split(separator)
+            if text.count('"') > 1 and sum(map(is_pauli, cells)) > 1:
+                raise OnLine(
+                    line, "A quote is not closed where its cell ends. Correct it."
+                ) from None
         cells = [" ".join(cell.split()) for cell in cells]
         cells = [cell[1:-1] if re.fullmatch("'.*'|\".*\"", cell) else cell for cell in cells]
         if not all(map(_RULE.fullmatch, cells)):
             rows.append(Row(line, cells))
     return rows
+
+
+def _with_quotes_closed(lines: Sequence[Cell], separator: str) -> Iterator[Cell]:
+    """A quoted cell may have line breaks. A quote that never closes is part of its cell."""
+    opening, waiting = re.compile(f'(?:^|{re.escape(separator)})"'), list[Cell]()
+    for line in lines:
+        is_odd = line.text.count('"') % 2
+        if waiting and is_odd:
+            yield Cell(waiting[0].line, " ".join(each.text for each in (*waiting, line)))
+            waiting = []
+        elif waiting or (is_odd and opening.search(line.text)):
+            waiting.append(line)
+        else:
+            yield line
+    yield from waiting
 
 
 def is_data(row: Row) -> bool:
@@ -124,6 +143,7 @@ def _columns(header: Row, rows: list[Row]) -> tuple[int, int, dict[str, int]]:
     free = [c for c in range(max(len(roles), len(first.cells))) if c not in others.values()]
     terms = [column for column in free if is_pauli(first.at(column))]
     numbers = [column for column in free if is_number(first.at(column))]
+    terms = [column for column in terms if roles[column : column + 1] == ["term"]] or terms
     for role in ("value", "weight"):
         numbers = [c for c in free if roles[c : c + 1] == [role]] or numbers
     for what, columns in (("term", terms), ("weight", numbers)):

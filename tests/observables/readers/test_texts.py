@@ -55,7 +55,7 @@ TABLES = {
     "title and gaps": rows(",{p},,{w},\n,,,,", "H2 at 0.74 A,,,,\n,,,,\n,pauli,,coeff,"),
     "title alone": rows("{p}\t{w}", "My Hamiltonian"),
     "units and total": rows("{p},{w}", "pauli,coeff\n,-") + "Total,1.875",
-    "remarks": rows("{p},{w},{n},checked", "pauli,coeff,group,remarks"),
+    "remarks": rows('{p},{w},{n},"checked,\ntwice"', "pauli,coeff,group,remarks"),
     "index": rows("{n},{p},({w}+0j)", ",pauli,coeff"),
     "printed data frame": rows("{n}   {p}  {w}", "  pauli  coeff"),
     "blanks": rows("{p} {w}", "pauli coeff"),
