@@ -52,7 +52,7 @@ def compile_direct(
                 needed,
             )
         network = network_of(narrow, tosses=True)
-    return _on_all_pairs(network, most, effort, seed)
+    return on_all_pairs(network, most, effort, seed)
 
 
 def narrow_schedule(form: RotationForm, *, effort: int, seed: int) -> NarrowProgram:
@@ -67,6 +67,6 @@ def narrow_schedule(form: RotationForm, *, effort: int, seed: int) -> NarrowProg
         raise NotDirect(*error.args) from None
 
 
-def _on_all_pairs(network: Network, most: int, effort: int, seed: int) -> DirectProgram:
+def on_all_pairs(network: Network, most: int, effort: int, seed: int) -> DirectProgram:
     wiring = all_to_all(max(1, min(most, network.n_qubits)))
     return synthesise(network, wiring, work=effort * WORK, seed=seed, coin_wires=range(most))

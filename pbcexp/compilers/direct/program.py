@@ -1,9 +1,12 @@
 """What the direct compiler produces."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from pbcexp.base.gf2 import combine
+from pbcexp.compilers.narrow.program import after_bits
 from pbcexp.compilers.program import Parity
 
 
@@ -88,3 +91,31 @@ class DirectProgram:
     def is_plain(self) -> bool:
         """Whether it has no reset, no condition, and no measurement before the end."""
         return not self.midway and all(gate.name != "reset" for gate in self.gates)
+
+    @property
+    def measuring(self) -> "DirectProgram":
+        """The same, with a measurement if it has none, since samplers refuse that."""
+        if self.n_bits:
+            return self
+        gates, outputs = (Gate("measure", (0,)),), tuple(after_bits(p, 1) for p in self.outputs)
+        return replace(self, n_qubits=max(1, self.n_qubits), gates=gates, outputs=outputs)
+
+    def reordered(self, gates: Sequence[Gate], bits: Sequence[int]) -> "DirectProgram":
+        """With other gates, whose k-th measurement is what the parities have called `bits[k]`."""
+        record = [1 << place for place in range(1 + len(bits) + self.n_coins)]
+        for place, bit in enumerate(bits):
+            record[1 + bit] = 2 << place
+
+        def renumbered(parities: tuple[Parity, ...]) -> tuple[Parity, ...]:
+            return tuple(combine(parity, record) for parity in parities)
+
+        gates = [g._replace(conditions=renumbered(g.conditions)) if g.conditions else g for g in gates]
+        return replace(self, gates=tuple(gates), outputs=renumbered(self.outputs))
+
+    def measured_last(self) -> "DirectProgram":
+        """The same, with every measurement that nothing waits for at the end."""
+        places = [place for place, gate in enumerate(self.gates) if gate.measures]
+        bit_at, last = {place: bit for bit, place in enumerate(places)}, set(places) - self.midway
+        order = sorted(range(len(self.gates)), key=last.__contains__)
+        bits = [bit_at[place] for place in order if place in bit_at]
+        return self.reordered([self.gates[place] for place in order], bits)

@@ -125,7 +125,7 @@ class Tableau:
             free.bit_count(),
             tuple(combine(p, renumbered) | flips >> bit & 1 for bit, p in enumerate(outputs)),
             narrow.registers,
-        )
+        ).measured_last()
 
     def _negate(self, rows: int, parity: Parity) -> None:
         for row in ones(rows & self.signed):

@@ -15,7 +15,7 @@ from pbcexp.base.jit import Array
 from pbcexp.base.seeds import derive
 from pbcexp.compilers.compiled import Compiled
 from pbcexp.compilers.direct.program import DirectProgram, Gate
-from pbcexp.compilers.narrow.program import NarrowProgram, after_bits
+from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.compilers.program import Parity
 from pbcexp.schemes.block import Scheme
 from pbcexp.schemes.device.layout import Layout, Placed
@@ -79,17 +79,15 @@ class DynamicCircuit:
 
     @staticmethod
     def of_direct(program: DirectProgram) -> "DynamicCircuit":
-        gates, outputs = program.gates, program.outputs
-        if not program.n_bits:  # samplers refuse a circuit that measures nothing
-            gates, outputs = (Gate("measure", (0,)),), tuple(after_bits(p, 1) for p in outputs)
+        program = program.measuring
         return DynamicCircuit(
-            n_qubits=max(1, program.n_qubits),
+            n_qubits=program.n_qubits,
             n_coins=0,
-            n_bits=max(1, program.n_bits),
+            n_bits=program.n_bits,
             blocks=[],
-            outputs=outputs,
+            outputs=program.outputs,
             register="m_direct",
-            gates=gates,
+            gates=program.gates,
             n_tossed=program.n_coins,
             is_routed=bool(program.candidates),
         )

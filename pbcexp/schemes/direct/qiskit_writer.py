@@ -1,11 +1,11 @@
 """Write a direct program's gates into a Qiskit circuit."""
 
-import math
 from collections.abc import Sequence
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from itertools import groupby
 from typing import Any
 
+import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, IfElseOp, Instruction
 from qiskit.circuit.classical import expr
@@ -18,7 +18,7 @@ _STANDARD = get_standard_gate_name_mapping()
 
 
 def write_gates(circuit: QuantumCircuit, gates: Sequence[Gate], *, portable: bool) -> None:
-    """With `portable`, Paulis under one parity get a chain of one-bit conditions."""
+    """With `portable`, a Pauli under one parity gets a chain of one-bit conditions."""
     qubits, bits, next_bit = circuit.qubits, circuit.clbits, 0
     for conditions, run in groupby(gates, lambda gate: (gate.conditions, gate.qubits)):
         if not conditions[0]:
@@ -29,7 +29,7 @@ def write_gates(circuit: QuantumCircuit, gates: Sequence[Gate], *, portable: boo
                 next_bit += gate.measures
             continue
         block, parities = list(run), conditions[0]
-        if portable and len(parities) == 1 and all(map(_is_pauli, block)):
+        if portable and len(parities) == 1 and _undoes_itself(tuple(g[:3] for g in block)):
             tests = tests_of(parities[0], bits, portable=True)
         else:
             each = [tests_of(parity, bits, portable=False)[0] for parity in parities]
@@ -52,9 +52,14 @@ def _lifted(test: Any) -> Any:
     return expr.lift(test[0]) if test[1] else expr.logic_not(test[0])
 
 
-def _is_pauli(gate: Gate) -> bool:
-    is_half_turn = gate.name in ("rz", "rx", "ry") and abs(gate.angles[0]) == math.pi
-    return is_half_turn or gate.name in ("x", "y", "z")
+@lru_cache(1024)
+def _undoes_itself(block: tuple[Any, ...]) -> bool:
+    """Whether these gates, run twice, do nothing. A device's basis can disguise a Pauli."""
+    if any(name == "reset" for name, _, _ in block):
+        return False
+    matrix = reduce(np.matmul, [_operation(Gate(*gate)).to_matrix() for gate in reversed(block)])
+    square = matrix @ matrix
+    return bool(abs(square - square[0, 0] * np.eye(len(square))).max() < 1e-13)
 
 
 def _operation(gate: Gate) -> Any:
