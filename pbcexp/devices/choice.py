@@ -1,4 +1,4 @@
-"""`device=`: try the forms of a circuit that a device can run, and keep the one with least faults."""
+"""`device=`: of the forms of a circuit that a device can run, keep that with the fewest faults."""
 
 import logging
 import math
@@ -15,7 +15,7 @@ from pbcexp.compilers.direct.compiler import (
     on_all_pairs,
 )
 from pbcexp.compilers.direct.network import network_of
-from pbcexp.compilers.direct.program import DirectProgram
+from pbcexp.compilers.direct.program import INPUT, DirectProgram
 from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.devices.chip import Chip
 from pbcexp.devices.forms.as_given import gadget_program, input_program
@@ -28,7 +28,6 @@ from pbcexp.schemes.block import Scheme
 
 log = logging.getLogger(__name__)
 
-INPUT = "input"
 NOISE_FAULTS = 2.0
 """Past this many expected faults, fewer than one shot in seven has none."""
 CLOSE_RATIO, MOST_SEEDS = 1.5, 6
@@ -64,7 +63,7 @@ def for_device(
     chip, name = Chip.of(device), compiler.name if compiler else "auto"
     require(
         name != "adaptive",
-        "A device runs one fixed circuit, which compiler=adaptive does not make. Use compiler=auto.",
+        "A device runs one fixed circuit, which compiler=adaptive does not make. Leave it out.",
     )
     most, effort = min(chip.size, max_qubits or chip.size), optimize.effort * optimize.lean
     trial = _Trial(chip, most, plain, effort, seed % 2**31)
@@ -82,7 +81,9 @@ def for_device(
     program = trial.best(max_qubits)
     if warns and faults_of(program) > NOISE_FAULTS and not chip.calibration.is_assumed:
         _warn_of_noise(faults_of(program))
-    reason = f"of the forms tried on the device, '{program.candidates[0].form}' has the fewest faults"
+    reason = (
+        f"of the forms tried on the device, '{program.candidates[0].form}' has the fewest faults"
+    )
     return Compiled(program, optimize, seed, reason, form)
 
 
@@ -130,14 +131,18 @@ class _Trial:
     def route(self, program: DirectProgram, form: str) -> None:
         """Leave the placing and routing to Qiskit."""
         chip, found = self.chip, list[DirectProgram]()
-        can_run = program.is_plain if self.plain else chip.has_conditions or not program.has_conditions
+        can_run = (
+            program.is_plain if self.plain else chip.has_conditions or not program.has_conditions
+        )
         self.needs.append((program.n_qubits, can_run))
         if not can_run or program.n_qubits > self.most:
             return
         level = 3 if self.effort and len(program.gates) < MANY_GATES else 1
         bar = CLOSE_RATIO * min(map(faults_of, self.programs), default=math.inf)
         try:
-            for seed in range(min(MOST_SEEDS * self.effort, MANY_GATES // (1 + len(program.gates))) or 1):
+            for seed in range(
+                min(MOST_SEEDS * self.effort, MANY_GATES // (1 + len(program.gates))) or 1
+            ):
                 tried = routed(program, chip, form, seed=self.seed + seed, level=level)
                 found += [moved(tried, chip)[0]] if tried.width <= self.most else []
                 if found and min(map(faults_of, found)) > bar:
@@ -177,9 +182,7 @@ class _Trial:
         if dynamic <= most:
             return NeedsDynamicCircuits(
                 f"{lacks} conditioned gates (if_else), so this circuit needs {needed} qubits, and "
-                f"{room}. {fix}, or one with dynamic circuits, on which {dynamic} would do.".replace(
-                    ", or one", ", or use a device" if can_grow else ", or one"
-                ),
+                f"{room}. {fix}. With dynamic circuits, {dynamic} would do.",
                 needed,
             )
         return TooFewQubits(

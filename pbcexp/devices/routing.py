@@ -25,7 +25,9 @@ def route(circuit: Any, device: Any, *, seed: int = 0, level: int = 3) -> Any:
     return _run(circuit, chip, optimization_level=level, seed_transpiler=seed)
 
 
-def routed(program: DirectProgram, chip: Chip, form: str, *, seed: int, level: int) -> DirectProgram:
+def routed(
+    program: DirectProgram, chip: Chip, form: str, *, seed: int, level: int
+) -> DirectProgram:
     """The program with the placement and the routing that Qiskit finds."""
     return _judged(program, route(_circuit(program), chip, seed=seed, level=level), chip, form)
 
@@ -42,13 +44,20 @@ def placed(program: DirectProgram, chip: Chip, form: str, places: Sequence[int])
     )
     program = replace(program, gates=gates, n_qubits=chip.target.num_qubits or max(places) + 1)
     options = {"layout_method": "trivial", "routing_method": "none", "seed_transpiler": 0}
-    return _judged(program, _run(_circuit(program), chip, optimization_level=1, **options), chip, form)
+    return _judged(
+        program, _run(_circuit(program), chip, optimization_level=1, **options), chip, form
+    )
 
 
-def moved(program: DirectProgram, chip: Chip, *, beam: int = BEAM) -> tuple[DirectProgram, dict[int, int]]:
+def moved(
+    program: DirectProgram, chip: Chip, *, beam: int = BEAM
+) -> tuple[DirectProgram, dict[int, int]]:
     """A program on the device, on better qubits if there are any, and where each qubit went."""
     used = sorted({qubit for gate in program.gates for qubit in gate.qubits})
-    wire_of, stay = {qubit: wire for wire, qubit in enumerate(used)}, dict(zip(used, used, strict=True))
+    wire_of, stay = (
+        {qubit: wire for wire, qubit in enumerate(used)},
+        dict(zip(used, used, strict=True)),
+    )
     faults, gates = np.zeros((len(used), chip.size)), np.zeros((len(used), len(used)))
     for name, qubits, _, conditions in program.gates:
         if len(qubits) == 1:
@@ -62,7 +71,9 @@ def moved(program: DirectProgram, chip: Chip, *, beam: int = BEAM) -> tuple[Dire
     if places is None or places == used:
         return program, stay
     went = dict(zip(used, places, strict=True))
-    other = placed(program, chip, program.candidates[0].form, [went.get(q, 0) for q in range(used[-1] + 1)])
+    other = placed(
+        program, chip, program.candidates[0].form, [went.get(q, 0) for q in range(used[-1] + 1)]
+    )
     return (other, went) if faults_of(other) < faults_of(program) else (program, stay)
 
 
@@ -97,7 +108,9 @@ def _judged(program: DirectProgram, circuit: Any, chip: Chip, form: str) -> Dire
         if can[gates[place].qubits[0]]:
             gates[place] = gates[place]._replace(name=chip.mid_measure)
     program = replace(program, gates=tuple(gates))
-    found = expected_faults(_circuit(program, portable=True), chip.calibration, latency=chip.latency)
+    found = expected_faults(
+        _circuit(program, portable=True), chip.calibration, latency=chip.latency
+    )
     sizes = program.width, program.two_qubit_gates, len(program.midway)
     causes = found.gates, found.readout, found.waiting
     return replace(program, candidates=(Candidate(form, *sizes, found.duration, *causes),))

@@ -1,5 +1,6 @@
 """`task=export`."""
 
+import io
 from dataclasses import dataclass
 
 from pbcexp.base.errors import require
@@ -16,6 +17,7 @@ from pbcexp.pipeline.metrics import (
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result
 from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit
+from pbcexp.schemes.direct.counts import device_fields
 from pbcexp.schemes.listing import any_listing
 
 
@@ -34,7 +36,7 @@ class Export:
         )
 
     def run(self, pipeline: Pipeline) -> Result:
-        from qiskit import qasm3
+        from qiskit import qasm3, qpy
 
         times: Metrics = {}
         with timed(times, "compile_seconds"):
@@ -43,12 +45,17 @@ class Export:
             dynamic = DynamicCircuit.of(compiled, pipeline.scheme)
             counts = resource_counts(pipeline, compiled)
         with timed(times, "run_seconds"):
+            # No OpenQASM 3 loader knows measure_2, so only the QPY file has it.
+            exported = dynamic.to_qiskit(portable=not self.xor, measure_2=False)
             files: dict[str, str | bytes] = {
-                "program.qasm": qasm3.dumps(dynamic.to_qiskit(portable=not self.xor)),
+                "program.qasm": qasm3.dumps(exported),
                 "program.json": to_json(to_document(compiled, error_bound=circuit.error_bound)),
                 "program.txt": any_listing(compiled),
                 "outputs.json": to_json(dynamic.output_map() | {"registers": circuit.registers}),
             }
+            if dynamic.is_routed:
+                qpy.dump(dynamic.to_qiskit(portable=not self.xor), stream := io.BytesIO())
+                files["program.qpy"] = stream.getvalue()
         advise_on_qubits(compiled, counts)
         metrics = input_metrics(circuit) | {"t": compiled.program.t} | counts | times
-        return Result(metrics, compiler_fields(compiled), files)
+        return Result(metrics, compiler_fields(compiled) | device_fields(compiled), files)

@@ -17,6 +17,7 @@ from pbcexp.pipeline.metrics import (
 )
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result
+from pbcexp.schemes.direct.counts import device_fields
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +50,7 @@ class Resources:
                 rows.append(row)
                 bar.update()
         advise_on_qubits(compiled, counts)
-        return Result(summarised(rows) | times, compiler_fields(compiled))
+        return Result(summarised(rows) | times, compiler_fields(compiled) | device_fields(compiled))
 
 
 def _bounds(compiled: Compiled) -> Metrics:

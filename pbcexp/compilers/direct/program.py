@@ -9,6 +9,9 @@ from pbcexp.base.gf2 import combine
 from pbcexp.compilers.narrow.program import after_bits
 from pbcexp.compilers.program import Parity
 
+INPUT = "input"
+"""The form of a circuit that is left as it is."""
+
 
 class Gate(NamedTuple):
     """An instruction under its name in Qiskit. A measurement writes the next bit of the record."""
@@ -109,7 +112,9 @@ class DirectProgram:
         def renumbered(parities: tuple[Parity, ...]) -> tuple[Parity, ...]:
             return tuple(combine(parity, record) for parity in parities)
 
-        gates = [g._replace(conditions=renumbered(g.conditions)) if g.conditions else g for g in gates]
+        gates = [
+            g._replace(conditions=renumbered(g.conditions)) if g.conditions else g for g in gates
+        ]
         return replace(self, gates=tuple(gates), outputs=renumbered(self.outputs))
 
     def measured_last(self) -> "DirectProgram":

@@ -27,7 +27,9 @@ def input_program(circuit: Circuit) -> DirectProgram | None:
                 return None
             continue
         cases = [()] if guard == op.ALWAYS else _cases(values.get(guard, 0))
-        qubits = tuple(wires.setdefault(q, len(wires)) for q in (a, b)[: 1 + (code in (op.CX, op.CZ))])
+        qubits = tuple(
+            wires.setdefault(q, len(wires)) for q in (a, b)[: 1 + (code in (op.CX, op.CZ))]
+        )
         if code != op.MEASURE:
             angles = (circuit.angles[b][0],) if code == op.RZ else ()
             gates += [Gate(_NAMES[code], qubits, angles, case) for case in cases]
@@ -53,9 +55,9 @@ def gadget_program(compiled: Compiled, scheme: Scheme) -> DirectProgram:
 
 
 def _computed(code: int, left: Parity | Cases, right: Parity | Cases) -> Parity | Cases:
-    if isinstance(left, int) and isinstance(right, int):
-        if (parity := affine(code, left, right)) is not None:
-            return parity
+    parity = affine(code, *(value if isinstance(value, int) else None for value in (left, right)))
+    if parity is not None:
+        return parity
     a, b = _cases(left), _cases(right)
     return _both(a, b) if code == op.AND else _both(a, _negated(b)) + _both(_negated(a), b)
 

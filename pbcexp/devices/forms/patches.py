@@ -72,7 +72,9 @@ def _demand(chip: Chip, network: Network, size: int) -> tuple[Array, float]:
     return uses * errors + 2 * gates * chip.turns[1] + waits * chip.waiting, gates
 
 
-def _grown(root: int, size: int, faults: Array, steps: Array) -> tuple[float, list[tuple[int, int]]]:
+def _grown(
+    root: int, size: int, faults: Array, steps: Array
+) -> tuple[float, list[tuple[int, int]]]:
     """Prim's algorithm. A qubit pays for its distance from the root, so the tree stays compact."""
     toll = 0.5 * typical(steps) / size**0.5
     offers, sources = np.full(len(faults), np.inf), np.full(len(faults), -1)

@@ -92,8 +92,8 @@ class DynamicCircuit:
             is_routed=bool(program.candidates),
         )
 
-    def to_qiskit(self, *, portable: bool = True, tidy: bool = True) -> Any:
-        """`Writer` explains the options."""
+    def to_qiskit(self, *, portable: bool = True, tidy: bool = True, measure_2: bool = True) -> Any:
+        """`Writer` explains two options. Without `measure_2`, every measurement is `measure`."""
         from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
         from pbcexp.schemes.device.qiskit_writer import Writer
@@ -107,7 +107,10 @@ class DynamicCircuit:
             circuit.measure(0, coin)
         if self.n_coins and self.blocks:
             circuit.reset(0)
-        write_gates(circuit, self.gates, portable=portable)
+        gates = [
+            g._replace(name="measure") if g.measures and not measure_2 else g for g in self.gates
+        ]
+        write_gates(circuit, gates, portable=portable)
         writer = Writer(circuit, portable=portable, tidy=tidy)
         for placed, first_bit, condition in self.blocks:
             writer.write(placed, first_bit=first_bit, condition=condition)

@@ -1,9 +1,13 @@
 """Depth and gate counts of a direct program. No scheme has a say in them."""
 
 from collections import defaultdict
+from typing import Any
 
 from pbcexp.base.gf2 import ones
-from pbcexp.compilers.direct.program import DirectProgram
+from pbcexp.compilers.compiled import Compiled
+from pbcexp.compilers.direct.program import INPUT, DirectProgram
+
+_CAUSES = "gates", "readout", "waiting"
 
 
 def count_direct(program: DirectProgram) -> dict[str, float]:
@@ -29,7 +33,22 @@ def count_direct(program: DirectProgram) -> dict[str, float]:
     }
     for chosen in program.candidates[:1]:
         counts |= {"faults": chosen.faults, "duration": chosen.duration}
-        counts |= {
-            f"faults_{cause}": getattr(chosen, cause) for cause in ("gates", "readout", "waiting")
-        }
+        counts |= {f"faults_{cause}": getattr(chosen, cause) for cause in _CAUSES}
+    for tried in program.candidates:
+        if tried.form == INPUT:
+            counts["input_faults"] = tried.faults
     return counts
+
+
+def device_fields(compiled: Compiled) -> dict[str, Any]:
+    """For a program on a device: the form that it has, and a row for each that was tried."""
+    if not isinstance(compiled.program, DirectProgram) or not compiled.program.candidates:
+        return {}
+    rows = [
+        {"form": tried.form, "faults": tried.faults}
+        | {cause: getattr(tried, cause) for cause in _CAUSES}
+        | {"qubits": tried.qubits, "cx": tried.two_qubit_gates}
+        | {"mid_measurements": tried.mid_measurements, "duration": tried.duration}
+        for tried in compiled.program.candidates
+    ]
+    return {"form": rows[0]["form"], "candidates": rows}
