@@ -45,8 +45,3 @@ def evolved(
     steps = Steps.rotations(np.array(axes, np.int64).reshape(-1, 3), np.array(angles, float))
     apply(state, steps, size=4, readouts=readouts)
     return state
-
-
-def evolve(width: int, axes: list[Pauli], angles: list[float]) -> tuple[Array, Array]:
-    state = evolved(width, axes, angles)
-    return state[0 : 2 << width : 2], state[1 : 2 << width : 2]

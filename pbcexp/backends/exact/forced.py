@@ -11,8 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pbcexp.backends.exact.fusion.fused import Steps, apply
-from pbcexp.backends.exact.narrow import state_kernels as op
+from pbcexp.backends.exact.fusion.runs import Run, effects_of, runs_of, weight
 from pbcexp.backends.exact.narrow.blocks import Block, whole_block
 from pbcexp.base import limits
 from pbcexp.base.gf2 import Basis, mask_of, ones
@@ -47,15 +46,14 @@ def forced_probability(
     if solved is None:
         return 0.0
     start, hidden, n_halvings = solved
-    steps, kinds, first = _steps(block), block.ops[:, op.KIND], 0
-    branches = {start: np.ones((1, 1), complex)}
-    for last in np.flatnonzero(kinds >= op.MEASURE).tolist():
-        run = Steps(*(part[first : last + 1] for part in steps))
-        effect = hidden.get(int(block.ops[last, op.BIT]))
-        branches = _advance(branches, run, block.ops[last], effect and effect >> last, most_gib)
-        n_halvings += kinds[last] == op.TOSS and effect != 0
-        first = last + 1
-    return math.ldexp(sum(map(_weight, branches.values()), 0.0), -int(n_halvings))
+    branches, done = {start: np.ones((1, 1), complex)}, 0
+    for run in runs_of(block):
+        done += run.length
+        effect = hidden.get(run.bit)
+        branches = _advance(branches, run, effect >> done if effect else 0, most_gib)
+        n_halvings += run.axis is None and effect != 0  # a coin that is fixed, or has two branches
+        done += 1
+    return math.ldexp(sum(map(weight, branches.values()), 0.0), -n_halvings)
 
 
 def _solve(
@@ -67,12 +65,7 @@ def _solve(
     coin that steers nothing: it then holds with probability 1/2, whatever the other bits are.
     """
     n_bits = len(block.bits)
-    effects = [0] * (n_bits + 1)  # by position in a parity, so the constant comes first
-    for at, (kind, bit, first, last) in enumerate(
-        block.ops[:, [op.KIND, op.BIT, op.FIRST_TERM, op.LAST_TERM]].tolist()
-    ):
-        for source in [bit] if kind == op.MEASURE else block.terms[first:last].tolist():
-            effects[source + 1] ^= 1 << at
+    effects = [0, *effects_of(block)]  # by position in a parity, so the constant comes first
     idle = mask_of(bit for bit in range(1, n_bits + 1) if not effects[bit])
     equations = Basis()
     for position, parity in enumerate(outputs):
@@ -86,65 +79,27 @@ def _solve(
     return effects[0], hidden, sum(lead > n_bits for lead in equations.rows)
 
 
-def _steps(block: Block) -> Steps:
-    """One for each operation, with X and Z exchanged, so that a qubit is prepared from |0>."""
-    kinds, widths, z, x, phases = block.ops[:, [op.KIND, op.WIDTH, op.X, op.Z, op.PHASE]].T
-    is_rotation, is_preparation = kinds == op.ROTATE, kinds == op.PREPARE
-    phases = np.where(is_rotation, phases & 1, phases) + 2 * np.bitwise_count(x & z)
-    axes = np.stack([np.where(is_preparation, 1 << widths, x), z, phases], axis=1)
-    angles = (
-        is_rotation * np.arctan(block.factors.real) + is_preparation * np.angle(block.factors) / 2
-    )
-    steps, is_measurement = Steps.rotations(axes, angles), kinds == op.MEASURE
-    steps.paulis[is_measurement, 2] = phases[is_measurement] & 3
-    return steps
-
-
-def _advance(
-    branches: Branches, run: Steps, operation: Array, effect: int | None, most_gib: float
-) -> Branches:
-    """Through a run that ends in `operation`. `effect` is that of its bit, if that is hidden."""
-    kind, width, x, qubit = operation[[op.KIND, op.WIDTH, op.X, op.QUBIT]].tolist()
-    n_steps, found = len(run.paulis), defaultdict[int, list[Array]](list)
-    _check_memory(sum(map(len, branches.values())) << width, most_gib)
-    for key, rows in branches.items():
-        weight, inverted = _weight(rows), ones(key & (1 << n_steps - 1) - 1)
-        weights = run.weights.copy()
-        weights[inverted, 1] *= -1
-        state = _applied(rows, width, Steps(run.paulis[:-1], weights[:-1]))
-        key >>= n_steps - 1
-        for own in [key, key ^ effect] if effect else [key]:
-            after = state
-            if kind == op.MEASURE:
-                after = _applied(state, width, Steps(run.paulis[-1:], _PROJECTIONS[own & 1]))
-                halves = after.reshape(len(after), -1, 2, 1 << qubit)
-                after = halves[:, :, 0] + halves[:, :, 1] if x else math.sqrt(2) * halves[:, :, 0]
-            if _weight(after) > _CANCELLED * weight:
-                found[own >> 1].append(after.reshape(len(after), -1))
+def _advance(branches: Branches, run: Run, effect: int, most_gib: float) -> Branches:
+    """`effect` is that of the run's bit, if that is hidden."""
+    found = defaultdict[int, list[Array]](list)
+    _check_memory(sum(map(len, branches.values())) << run.width, most_gib)
+    for key, before in branches.items():
+        state, least, later = (
+            run.rotated(before, key),
+            _CANCELLED * weight(before),
+            key >> run.length,
+        )
+        for own in [later, later ^ effect] if effect else [later]:
+            if weight(after := run.measured(state, own & 1)) > least:
+                found[own >> 1].append(after)
     if len(found) > MOST_BRANCHES:
         raise TooManyBranches
     return {key: _fewest_rows(np.concatenate(parts)) for key, parts in found.items()}
 
 
-_PROJECTIONS = np.array([[[0.5, 0.5]], [[0.5, -0.5]]])
-
-
-def _applied(rows: Array, width: int, steps: Steps) -> Array:
-    """The rows, widened by qubits in |0>, after `steps`. Rows of zeros fill up a power of two."""
-    n_rows, size = rows.shape
-    state = np.zeros((max(4 >> width, 1 << (n_rows - 1).bit_length()), 1 << width), complex)
-    state[:n_rows, :size] = rows
-    apply(state.view(float).ravel(), steps, size=max(4, size) if n_rows == 1 else state.size)
-    return state[:n_rows]
-
-
 def _fewest_rows(rows: Array) -> Array:
     """Rows with the same density matrix, and no more of them than each has amplitudes."""
-    return np.linalg.qr(rows, mode="r") if len(rows) > rows.shape[1] else rows
-
-
-def _weight(rows: Array) -> float:
-    return float(np.vdot(rows, rows).real)
+    return np.ascontiguousarray(np.linalg.qr(rows, "r")) if len(rows) > rows.shape[1] else rows
 
 
 def _check_memory(n_amplitudes: int, most_gib: float) -> None:

@@ -15,6 +15,8 @@ from pbcexp.base.jit import Array, in_parallel
 
 LEAST_WIDTH = 14
 """On fewer qubits, making the matrices takes longer than they save."""
+_WORTH_FUSING = 1 << 20
+"""Amplitudes times steps. That is a millisecond, and the shortest plan takes a fifth of one."""
 TILE_BITS, RUN_BITS = 14, 5
 """A tile has 2^14 amplitudes, which is half of a core's own cache, in runs of 2^5 neighbours."""
 MOST_PASSES = 64
@@ -48,7 +50,7 @@ def apply(state: Array, steps: Steps, *, size: int, readouts: Array | None = Non
     follows that takes readout q to Z on qubit q.
     """
     width = (len(state) // 2).bit_length() - 1
-    if width < LEAST_WIDTH and readouts is None:
+    if readouts is None and (width < LEAST_WIDTH or len(steps.paulis) << width < _WORTH_FUSING):
         apply_steps(state, size, *steps)
         return
     steps, passes = fuse(width, steps, readouts)

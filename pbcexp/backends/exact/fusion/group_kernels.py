@@ -74,13 +74,31 @@ def _blocker(paulis: Array, order: Array, done: int, place: int) -> int:
 @borrowing_kernel
 def _take_members(paulis: Array, order: Array, done: int, members: Array) -> int:
     """Move each member that is free to come next to the front; return how many steps are done."""
+    first = _folded(members, 1)
+    second = _reduced(_folded(members, 2), first, first, first)
+    third = _reduced(_folded(members, 4), first, second, second)
+    fourth = _reduced(_folded(members, 8), first, second, third)
     for place in range(done, min(len(order), done + WINDOW)):
         step = order[place]
-        if is_member(members, row_of(paulis, step)) and (
-            _blocker(paulis, order, done, place) == place
-        ):
+        if _reduced(_folded(paulis, step), first, second, third) not in (0, fourth):
+            continue  # which settles most steps, in a quarter of the time of `is_member`
+        is_free = _blocker(paulis, order, done, place) == place
+        if is_free and is_member(members, row_of(paulis, step)):
             for later in range(place, done, -1):
                 order[later] = order[later - 1]
             order[done] = step
             done += 1
     return done
+
+
+@borrowing_kernel
+def _folded(table: Array, row: int) -> int:
+    """A linear hash of a Pauli."""
+    return table[row, 0] ^ (table[row, 1] & 0x7FFFFFFF) << 32
+
+
+@borrowing_kernel
+def _reduced(vector: int, first: int, second: int, third: int) -> int:
+    for row in (first, second, third):
+        vector = min(vector, vector ^ row)
+    return vector

@@ -1,9 +1,10 @@
-"""The three ways to sample a block, and which is the cheapest."""
+"""The four ways to sample a block, and which is the cheapest."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from pbcexp.backends.exact.fusion import fused
 from pbcexp.backends.exact.narrow import history_kernels
 from pbcexp.backends.exact.narrow import state_kernels as op
 from pbcexp.backends.exact.narrow.blocks import Block
@@ -11,7 +12,7 @@ from pbcexp.backends.exact.narrow.lane_kernels import run_lanes
 from pbcexp.base import limits
 from pbcexp.base.jit import Array
 
-TABLE, LANES, HISTORIES = "table", "lanes", "histories"
+TABLE, LANES, HISTORIES, FUSED = "table", "lanes", "histories", "fused"
 
 VECTOR = 8
 WIDEST_IN_LANES = 16
@@ -28,6 +29,11 @@ _UPDATE_IN_LANES = 0.11
 """The same in lanes, for each shot."""
 _START_BY_HISTORIES, _START_IN_LANES = 60, 0.3
 """For an operation: on a vector of histories, or for each shot."""
+_FUSED_UPDATE, _FUSED_MEASUREMENT, _FUSED_RUN = 0.5, 30.0, 1e5
+"""For a fused history: an amplitude in a rotation and in a measurement, and a run of any width.
+
+They are fitted to quantum volume with measurements midway and to Ising grids, of widths 14 to 22.
+"""
 _SORT, _TERM = 4, 0.5
 """For each shot, by histories: to draw a bit and sort by it, and to read a term of a sign."""
 _DRAW, _DRAWN_BIT = 5, 1 / 3
@@ -42,7 +48,7 @@ class Choice(NamedTuple):
     nanoseconds: float
     method: str
     n_bytes: int
-    """For a table in all, and else for each thread."""
+    """For each thread in lanes and by histories, and else in all."""
 
 
 def cheapest(block: Block, shots: int, most_gib: float) -> Choice:
@@ -86,6 +92,12 @@ def _options(block: Block, shots: int, histories: Array) -> list[Choice]:
         each = _UPDATE_IN_LANES * slowdown * float(amplitudes.sum())
         each += _START_IN_LANES * len(widths) + n_bits
         options.append(Choice(shots * each, LANES, 32 * _groups(block) * VECTOR << block.width))
+    if block.width >= fused.LEAST_WIDTH:
+        sizes = np.exp2(np.minimum(widths, 500))
+        costs = np.where(is_random, _FUSED_MEASUREMENT * sizes + _FUSED_RUN, _FUSED_UPDATE * sizes)
+        # In halves of a state: each that waits has lost a qubit, and some copies are in hand.
+        n_bytes = (_n_states(shots) + 6) * 8 << block.width
+        options.append(Choice(float(np.minimum(histories, shots) @ costs), FUSED, n_bytes))
     return options
 
 

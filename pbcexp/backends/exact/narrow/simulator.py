@@ -7,6 +7,7 @@ from itertools import accumulate, chain, pairwise
 import numba
 import numpy as np
 
+from pbcexp.backends.exact.fusion.histories import by_fused_histories
 from pbcexp.backends.exact.narrow import methods
 from pbcexp.backends.exact.narrow.blocks import Block, split
 from pbcexp.backends.exact.narrow.history_kernels import DONE, STOP
@@ -55,7 +56,10 @@ class NarrowSimulator:
             job = _Job(
                 block, choice, derive(seed, "block", index), first_shot, slices[slice(*rows)]
             )
-            if choice.method != methods.TABLE and choice.nanoseconds > _QUICK:
+            if choice.method == methods.FUSED:  # its threads share each pass, and not the shots
+                with progress.inner_bar(shots, "shots") as bar:
+                    by_fused_histories(block, *job.arguments, shots, bar.update)
+            elif choice.method != methods.TABLE and choice.nanoseconds > _QUICK:
                 job.run_with_progress(shots, self._most_gib)
             else:
                 quick.append(job)
@@ -91,24 +95,24 @@ class _Job:
     def __init__(
         self, block: Block, choice: methods.Choice, key: int, first_shot: int, bits: Array
     ) -> None:
-        self._block, self._choice, self._arguments = block, choice, (key, first_shot, bits)
+        self._block, self._choice, self.arguments = block, choice, (key, first_shot, bits)
         if choice.method == methods.TABLE:
             self._guide = kernels.guide_table(block.table, min(8 * len(block.table), 1 << 20))
 
     def run(self, low: int, high: int, control: Array) -> None:
-        key, first_shot, bits = self._arguments
+        key, first_shot, bits = self.arguments
         if self._choice.method == methods.TABLE:
             words = low // 64, (high + 63) // 64
             kernels.draw_indices(
                 self._block.table, self._guide, key, first_shot // 64, bits, *words
             )
         elif self._choice.method == methods.HISTORIES:
-            methods.by_histories(self._block, *self._arguments, low, high, control)
+            methods.by_histories(self._block, *self.arguments, low, high, control)
         else:
             step = 64 * (1 + int((high - low) * _QUICK / self._choice.nanoseconds) // 64)
             for start in range(low, high, step):
                 if not control[STOP]:
-                    methods.in_lanes(self._block, *self._arguments, start, min(high, start + step))
+                    methods.in_lanes(self._block, *self.arguments, start, min(high, start + step))
                     control[DONE] = min(high, start + step) - low
 
     def run_with_progress(self, shots: int, most_gib: float) -> None:
