@@ -43,6 +43,7 @@ def compile(
     angle_tolerance: float | None = None,
     u_phase: str | None = None,
     core: str = "packed",
+    device: Any = None,
     max_qubits: int | None = None,
     max_weight: int | None = None,
     effort: int = 1,
@@ -163,17 +164,20 @@ class Program:
         self._compiled.require_noiseless("Program.listing")
         return any_listing(self._compiled)
 
-    def to_qiskit(self, scheme: str | Scheme = "ancilla", *, xor: bool = False) -> Any:
+    def to_qiskit(
+        self, scheme: str | Scheme = "ancilla", *, xor: bool = False, measure_2: bool = True
+    ) -> Any:
         """A fixed program as one dynamic `QuantumCircuit`. `decode` reads its results.
 
         With `xor`, each parity is one condition. Aer, QPY and IBM's devices take that, but
         Qiskit's OpenQASM 3 loader does not, so by default it is a chain of one-bit conditions.
+        `measure_2=False` writes `measure` for that instruction, which Aer and fake backends lack.
         """
         chosen = choose("scheme", scheme, SCHEMES)
         dynamic = DynamicCircuit.of(self._compiled, chosen)
         self._exported.pop(dynamic.register, None)
         self._exported[dynamic.register] = chosen
-        return dynamic.to_qiskit(portable=not xor)
+        return dynamic.to_qiskit(portable=not xor, measure_2=measure_2)
 
     def decode(
         self, result: Any, scheme: str | Scheme | None = None, *, seed: int = 0

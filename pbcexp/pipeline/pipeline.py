@@ -20,6 +20,7 @@ from pbcexp.compilers.compiled import Compiled, Compiler
 from pbcexp.compilers.parts import compile_in_parts
 from pbcexp.cores.core import Core
 from pbcexp.cores.named import named_core
+from pbcexp.devices.choice import for_device
 from pbcexp.formats.readers import read
 from pbcexp.passes.optimize import Optimize
 from pbcexp.rotations.form import RotationForm
@@ -88,6 +89,8 @@ class Pipeline:
 
     def program(self, circuit: Circuit) -> Compiled:
         """The one way from a circuit to its program, for the tasks and for `pbcexp.compile`."""
+        if self.device is not None:
+            return self.compile(self.form(circuit), circuit)
         if self.max_qubits is not None and self.compiler.name == "auto":
             direct = replace(self, compiler=Compiler(name="direct")).program(circuit)
             return replace(direct, reason="max_qubits is set")
@@ -112,7 +115,22 @@ class Pipeline:
         return (passes or self.optimize).apply(form, core=core, seed=seed, progress=self.progress)
 
     def compile(self, form: RotationForm, circuit: Circuit | None = None) -> Compiled:
+        """On a device, `circuit` itself competes with the programs of its `form`."""
         core, seed = named_core(self.core, form.size), derive(self.seed, "compile")
+        if self.device is not None:
+            return for_device(
+                form,
+                self.device,
+                optimize=self.optimize,
+                circuit=circuit,
+                compiler=self.compiler,
+                scheme=self.scheme,
+                max_qubits=self.max_qubits,
+                max_weight=self.max_weight,
+                plain=self.plain,
+                warns=circuit is not None,
+                seed=seed,
+            )
         return self.compiler.compile(
             form,
             self.optimize,

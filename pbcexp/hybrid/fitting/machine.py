@@ -1,6 +1,7 @@
 """What circuits are to run on, and the pipeline's settings that suit it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from pbcexp.base.errors import PbcError
@@ -9,6 +10,7 @@ from pbcexp.circuits.circuit import Circuit
 from pbcexp.compilers.compiled import Compiled, Compiler
 from pbcexp.compilers.direct.compiler import narrow_schedule
 from pbcexp.compilers.direct.network import network_of
+from pbcexp.devices.chip import Chip
 from pbcexp.devices.named import target_of
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.rotations.form import RotationForm
@@ -45,6 +47,8 @@ class Machine:
     is_dynamic: bool = True
     prefers_plain: bool = False
     """Whether it is given conditions only where no plain circuit fits."""
+    has_measure_2: bool = True
+    """False for a simulator of a device, which lacks that instruction even if the device has it."""
     target: Any = None
     """Qiskit's, if the circuits are to be on its qubits and gates."""
 
@@ -59,6 +63,7 @@ class Machine:
             size=target.num_qubits,
             room=target.num_qubits or SIMULATOR_ROOM,
             is_dynamic="if_else" in target.operation_names,
+            has_measure_2=not isinstance(device, str) and not is_simulator(device),
             target=target,
         )
 
@@ -103,12 +108,11 @@ class Machine:
         if pipeline.max_qubits is None and needs.plain > most:
             # A device is used in full. A simulator takes each shot anew, and so gets the fewest.
             most = max(self.qubits(needs), most if self.room == self.size else 0)
-        has_map = self.target is not None and self.target.build_coupling_map() is not None
-        is_routed = has_map and self.qubits(needs) <= (self.size or 0)
+        is_routed = self._chip is not None and self.qubits(needs) <= (self.size or 0)
         return replace(
             pipeline,
             compiler=pipeline.compiler if is_routed else Compiler(name="direct"),
-            device=self.target if is_routed else None,
+            device=self._chip if is_routed else None,
             max_qubits=max(1, most),
             plain=plain,
         ).compile(form, circuit)
@@ -131,6 +135,13 @@ class Machine:
         manager = generate_preset_pass_manager(2, target=self.target, seed_transpiler=0)
         return [circuit if self._takes(circuit) else manager.run(circuit) for circuit in circuits]
 
+    @cached_property
+    def _chip(self) -> Chip | None:
+        """None if any pair of qubits is as good as any other, as on an ideal simulator."""
+        if self.target is None or self.target.build_coupling_map() is None:
+            return None
+        return Chip(self.target, measure_2=self.has_measure_2)
+
     def _takes(self, circuit: Any) -> bool:
         def is_offered(item: Any, wires: dict[Any, int]) -> bool:
             qubits = tuple(wires[qubit] for qubit in item.qubits)
@@ -144,6 +155,12 @@ class Machine:
 
         wires = {qubit: index for index, qubit in enumerate(circuit.qubits)}
         return all(is_offered(item, wires) for item in circuit.data)
+
+
+def is_simulator(runner: Any) -> bool:
+    """Whether this sampler or backend is one of the simulators of Qiskit, Aer or IBM."""
+    words = "qiskit_aer", "fake_provider", "basic_provider", "statevector_sampler"
+    return any(word in kind.__module__ for kind in type(runner).__mro__ for word in words)
 
 
 def wants_direct(pipeline: Pipeline) -> bool:

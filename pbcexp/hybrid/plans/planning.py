@@ -1,6 +1,7 @@
 """From a question to a plan, and from a plan to values."""
 
 import hashlib
+import logging
 import math
 from dataclasses import dataclass, fields, is_dataclass, replace
 from itertools import chain, islice
@@ -10,6 +11,9 @@ import numpy as np
 
 from pbcexp.base.jit import Array
 from pbcexp.base.seeds import derive
+from pbcexp.compilers.direct.program import DirectProgram
+from pbcexp.devices.choice import NOISE_FAULTS
+from pbcexp.devices.routing import faults_of
 from pbcexp.hybrid.fitting.branches import settled
 from pbcexp.hybrid.fitting.device import Device, Program, device_for
 from pbcexp.hybrid.fitting.machine import Machine
@@ -24,6 +28,8 @@ from pbcexp.hybrid.plans.samplers import Runner
 from pbcexp.observables.question import Question
 from pbcexp.passes.search.interrupts import watching
 from pbcexp.pipeline.pipeline import Pipeline
+
+log = logging.getLogger(__name__)
 
 _IDLE = Experiment(1, 1, (), (), (), 1)
 """Stands in where the values need no device, since IBM's sampler refuses an empty job."""
@@ -96,9 +102,21 @@ def make_plan(pipeline: Pipeline, question: Question, machine: Machine | None = 
     planned = _plan(pipeline, question, device_for(pipeline, machine))
     if not pipeline.k and machine.size and planned.plan.n_qubits > machine.size:
         pipeline = replace(pipeline, max_qubits=machine.size)
-        return _plan(pipeline, question, device_for(pipeline, machine))
+        planned = _plan(pipeline, question, device_for(pipeline, machine))
     machine.check_size(planned.plan.n_qubits, "the circuits need")
+    _warn_of_noise(planned.programs)
     return planned
+
+
+def _warn_of_noise(programs: tuple[Program, ...]) -> None:
+    """Terms that share a circuit share its faults, so each is taken to meet its part of them."""
+    routed = (p.compiled.program for p in programs if p.dynamic.is_routed)
+    shares = [faults_of(p) / len(p.outputs) for p in routed if isinstance(p, DirectProgram)]
+    if (faults := max(shares, default=0)) > NOISE_FAULTS:
+        log.warning(
+            f"A term's circuit has {faults:.3g} expected faults in a shot on this device, so its "
+            "mean will be mostly noise. The interval covers the error of sampling alone."
+        )
 
 
 def _plan(pipeline: Pipeline, question: Question, device: Device) -> Planned:

@@ -13,7 +13,7 @@ import numpy as np
 from pbcexp.base.errors import PbcError, require
 from pbcexp.base.jit import Array
 from pbcexp.base.seeds import derive
-from pbcexp.hybrid.fitting.machine import SIMULATOR_ROOM, Machine
+from pbcexp.hybrid.fitting.machine import SIMULATOR_ROOM, Machine, is_simulator
 from pbcexp.hybrid.plans.jobs import Pub, into_jobs, is_dynamic
 from pbcexp.hybrid.plans.results import measured_rows
 from pbcexp.hybrid.plans.shots import ONLY_PUB_SHOTS, PUB_SHOTS, into_pubs
@@ -24,8 +24,6 @@ Answer = TypeVar("Answer")
 STATEVECTOR_QUBITS = 26
 """What `StatevectorSampler` is given at most. Its state then takes 1 GiB, several times over."""
 
-_SIMULATORS = "qiskit_aer", "fake_provider", "basic_provider", "statevector_sampler"
-"""Words in the module names of the simulators of Qiskit, Aer and IBM."""
 _DYNAMIC_WORDS = "controlflow", "control flow", "mid-circuit", "if_else", "reset", "dynamic"
 """What a sampler says when it refuses a dynamic circuit."""
 _PLAIN_OPTIONS = (
@@ -88,8 +86,7 @@ class Runner:
 
     @property
     def is_simulated(self) -> bool:
-        kinds = *type(self.sampler).__mro__, *type(self.device).__mro__
-        return any(word in kind.__module__ for kind in kinds for word in _SIMULATORS)
+        return is_simulator(self.sampler) or is_simulator(self.device)
 
     @property
     def is_hardware(self) -> bool:
