@@ -73,10 +73,11 @@ def _table(name: str, rows: list[Document]) -> str:
         return _listed([_exactly(row) for row in rows])
     if name == "terms":
         return _listed(rows[:MOST_OUTCOMES]) + _more(len(rows) - MOST_OUTCOMES)
+    if name in ("convergence", "curve"):  # their point is a change in the later digits
+        rows = [{k: f"{v:.6g}" if isinstance(v, float) else v for k, v in r.items()} for r in rows]
     if name == "convergence":
-        rows, hidden = rows[:MOST_STEPS], len(rows) - MOST_STEPS
-        steps = [row | {"value": f"{row['value']:.6g}"} for row in rows]
-        return f"  How the value moved as more terms were kept:\n{_listed(steps)}{_more(hidden)}"
+        steps = _listed(rows[:MOST_STEPS]) + _more(len(rows) - MOST_STEPS)
+        return f"  How the value moved as more terms were kept:\n{steps}"
     return _listed(rows) if name in ("values", "points", "cases") else f"  {name}:\n{_listed(rows)}"
 
 

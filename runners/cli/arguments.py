@@ -7,7 +7,8 @@ from pathlib import Path
 
 from .. import passwords
 
-_TEXT_KEYS = "circuit.directory", "tracking.experiment", "hydra.run.dir", "hydra.sweep.dir"
+_TEXT_KEYS = {"circuit.directory", "task.directory", "tracking.experiment"}
+_TEXT_KEYS |= {"hydra.run.dir", "hydra.sweep.dir"}
 _SWEPT_TEXT_KEYS = "circuit.path", "observable"
 """Text in which commas part the values of a sweep, unless it is quoted or names a file."""
 _QUOTED = re.compile(r"""(['"])(.*)\1""", re.DOTALL)

@@ -26,5 +26,5 @@ def draw(figure: Any, jobs: list[Job], report: dict[str, Any]) -> None:
     axes.locator_params("x", integer=True)
     legend(axes)
     if len(jobs) == 1 and not report:  # fitting the margins would take longer than a small job
-        figure.set_layout_engine("none")
+        figure.set_layout_engine(None)
         figure.subplots_adjust(left=0.1, right=0.98, bottom=0.12, top=0.91)

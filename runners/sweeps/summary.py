@@ -15,9 +15,11 @@ from ..record import FAILURE, RESULT, RUN, Job, Record, read_result, swept_keys,
 from ..table import aligned, result_table
 
 CSV, FIGURE = "summary.csv", "summary.png"
-_LISTS = "estimates", "points", "values", "cases", "rates", "by_k", "runs", "boundary", "reuse"
+_LISTS = ["estimates", "points", "values", "cases", "rates", "convergence", "curve"]
+_LISTS += ["by_k", "runs", "boundary", "reuse"]
 _USUAL = ["value", "t", "magic_qubits", "width", "samples", "depth", "cx", "qubits", "max_error"]
 _USUAL += ["faults", "discard_rate", "errors", "error_rate"]
+_USUAL += ["max_difference", "exact_values", "unsettled", "slowest_seconds"]
 _OF_SUBROUTINES = ["t_depth", "total_weight", "largest_weight", "folds", "basis_cx"]
 
 

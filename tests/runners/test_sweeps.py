@@ -225,6 +225,7 @@ SHRUNK = {
     "faults": "shots=16 circuit.t=3 circuit.n_cycles=10,12",
     "device": "device=AllToAll circuit.rows=2 circuit.cols=2 task.t_values=[4,6] "
     "task.most_cycles=64 task.reuse=[[12,6]]",
+    "utility": "task.case=4b,4c task.n_angles=3 task.directory=null",
     "cutting": "task.case=two_clusters,weak_chain",
     "narrow": "shots=16 circuit.t=2,3",
     "t_counts": "optimize.effort=0",
