@@ -68,6 +68,9 @@ class Expect:
             circuit = pipeline.circuit(measure_all=False)
             question = ask(circuit, pipeline.observable, keep_projectors=not is_estimated)
         metrics = input_metrics(circuit) | {"terms": len(question.terms) + len(question.projected)}
+        metrics["terms_read"] = question.n_read
+        if len(question.constants) == 1:
+            metrics["constant"] = question.constants[0]
         work = self._estimated if is_estimated else self._computed
         fields = work(pipeline, question, metrics, times)
         if len(fields["values"]) == 1:
