@@ -140,6 +140,14 @@ def _detect(document: Document, metrics: Document) -> str:
     )
 
 
+def _utility(document: Document, metrics: Document) -> str:
+    exact = f"{number(metrics['exact_values'])} of them exact"
+    found = f"Found the mean at {_some(len(document['curve']), 'angle')}, {exact}, from no samples."
+    if "max_difference" not in metrics:
+        return found
+    return f"{found}\nThey differ from the published by up to {number(metrics['max_difference'])}."
+
+
 _SENTENCES: dict[str, Callable[[Document, Document], str]] = {
     "sample": _sample,
     "detect": _detect,
@@ -148,6 +156,7 @@ _SENTENCES: dict[str, Callable[[Document, Document], str]] = {
     "resources": _resources,
     "export": _resources,
     "subroutine": _subroutine,
+    "utility": _utility,
     "boundary": _boundary,
     "cutting": _cutting,
     "noise_study": _study,

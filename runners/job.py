@@ -1,6 +1,8 @@
 """Run one job: check it, do it, save it, and only then record it."""
 
 import contextlib
+import gc
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +43,13 @@ def run(config: DictConfig) -> None:
             raise
         finally:
             warmup.unreported_seconds()  # this job's figure is no part of the next job's warm-up
+            _spare_the_collector()
+
+
+@cache
+def _spare_the_collector() -> None:
+    """After a first job the libraries are loaded. Searching them for garbage would pause others."""
+    gc.freeze()
 
 
 class _Job:

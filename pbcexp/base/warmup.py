@@ -1,5 +1,6 @@
 """Tell a job's own time from what a process pays once: imports and the loading of kernels."""
 
+import gc
 import importlib
 import threading
 import time
@@ -36,6 +37,9 @@ def counted() -> Iterator[None]:
     try:
         yield
     finally:
+        # Libraries make many objects, and the collection that those call for is part of their cost.
+        if _depth == 1 and gc.isenabled() and 2 * gc.get_count()[0] > gc.get_threshold()[0] > 0:
+            gc.collect(0)
         with _lock:
             _depth -= 1
             _total += 0 if _depth else time.perf_counter() - _since

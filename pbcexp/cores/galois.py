@@ -51,6 +51,7 @@ def _field() -> Any:
     with warmup.counted(), for_other_libraries():
         import galois
 
+        galois.GF2([[1]]).row_reduce()  # galois compiles its division at the first one
     return galois.GF2
 
 
