@@ -55,9 +55,9 @@ def pair_of(index: int, x: int, z: int, qubit: int) -> tuple[int, int]:
 
 @borrowing_kernel
 def start(memory: Array, base: int, groups: int, lanes: Lanes) -> None:
-    for at in range(base, base + 2 * len(lanes) * groups, 2 * len(lanes)):
-        store(memory, at, splat(1.0, lanes))
-        store(memory, at + len(lanes), splat(0.0, lanes))
+    for place in range(base, base + 2 * len(lanes) * groups, 2 * len(lanes)):
+        store(memory, place, splat(1.0, lanes))
+        store(memory, place + len(lanes), splat(0.0, lanes))
 
 
 @borrowing_kernel
@@ -66,12 +66,13 @@ def multiply(
 ) -> None:
     """Write `size` entries from `source` to `target`, each amplitude times `factor`."""
     n = len(lanes)
-    a, b, minus_b = splat(factor.real, lanes), splat(factor.imag, lanes), splat(-factor.imag, lanes)
+    real, imaginary = splat(factor.real, lanes), splat(factor.imag, lanes)
+    negated = splat(-factor.imag, lanes)
     for step in range(size // (2 * n)):
-        at = 2 * n * step
-        re, im = load(memory, source + at, lanes), load(memory, source + at + n, lanes)
-        store(memory, target + at, plus_product(times(a, re), minus_b, im))
-        store(memory, target + at + n, plus_product(times(a, im), b, re))
+        offset = 2 * n * step
+        re, im = load(memory, source + offset, lanes), load(memory, source + offset + n, lanes)
+        store(memory, target + offset, plus_product(times(real, re), negated, im))
+        store(memory, target + offset + n, plus_product(times(real, im), imaginary, re))
 
 
 @borrowing_kernel
@@ -80,13 +81,13 @@ def rotate(
     base: int,
     groups: int,
     ops: Array,
-    at: int,
+    operation: int,
     slope: float,
     inverted: int,
     lanes: Lanes,
 ) -> None:
     """Apply 1 - i slope P, with the other sign in the lanes whose bit of `inverted` is set."""
-    n, x, z, size = len(lanes), ops[at, X], ops[at, Z], 1 << ops[at, WIDTH]
+    n, x, z, size = len(lanes), ops[operation, X], ops[operation, Z], 1 << ops[operation, WIDTH]
     stride = 2 * n * groups
     forward, backward = splat(slope, lanes), splat(-slope, lanes)
     for g in range(groups):
@@ -94,55 +95,57 @@ def rotate(
         store(memory, MOST_LANES + n * g, choose(inverted >> n * g, forward, backward))
     if not x:
         for j in range(size):
-            a, up = base + stride * j, MOST_LANES * (popcount(j & z) & 1)
-            down = up ^ MOST_LANES
+            a, slope_place = base + stride * j, MOST_LANES * (popcount(j & z) & 1)
+            negated_place = slope_place ^ MOST_LANES
             for _ in range(groups):
                 re, im = load(memory, a, lanes), load(memory, a + n, lanes)
-                store(memory, a, plus_product(re, load(memory, up, lanes), im))
-                store(memory, a + n, plus_product(im, load(memory, down, lanes), re))
-                a, up, down = a + 2 * n, up + n, down + n
+                store(memory, a, plus_product(re, load(memory, slope_place, lanes), im))
+                store(memory, a + n, plus_product(im, load(memory, negated_place, lanes), re))
+                a, slope_place, negated_place = a + 2 * n, slope_place + n, negated_place + n
         return
-    pivot, is_real = lowest_bit(x), ops[at, PHASE] & 1
+    pivot, is_real = lowest_bit(x), ops[operation, PHASE] & 1
     for index in range(size >> 1):
         j = with_zero_at(index, pivot)
         a, b = base + stride * j, base + stride * (j ^ x)
-        up = MOST_LANES * (popcount(j & z) & 1)
-        down = up ^ MOST_LANES
+        slope_place = MOST_LANES * (popcount(j & z) & 1)
+        negated_place = slope_place ^ MOST_LANES
         for _ in range(groups):
-            c, minus_c = load(memory, up, lanes), load(memory, down, lanes)
+            own_slope = load(memory, slope_place, lanes)
+            negated = load(memory, negated_place, lanes)
             a_re, a_im = load(memory, a, lanes), load(memory, a + n, lanes)
             b_re, b_im = load(memory, b, lanes), load(memory, b + n, lanes)
             if is_real:
-                store(memory, a, plus_product(a_re, minus_c, b_re))
-                store(memory, a + n, plus_product(a_im, minus_c, b_im))
-                store(memory, b, plus_product(b_re, c, a_re))
-                store(memory, b + n, plus_product(b_im, c, a_im))
+                store(memory, a, plus_product(a_re, negated, b_re))
+                store(memory, a + n, plus_product(a_im, negated, b_im))
+                store(memory, b, plus_product(b_re, own_slope, a_re))
+                store(memory, b + n, plus_product(b_im, own_slope, a_im))
             else:
-                store(memory, a, plus_product(a_re, c, b_im))
-                store(memory, a + n, plus_product(a_im, minus_c, b_re))
-                store(memory, b, plus_product(b_re, c, a_im))
-                store(memory, b + n, plus_product(b_im, minus_c, a_re))
-            a, b, up, down = a + 2 * n, b + 2 * n, up + n, down + n
+                store(memory, a, plus_product(a_re, own_slope, b_im))
+                store(memory, a + n, plus_product(a_im, negated, b_re))
+                store(memory, b, plus_product(b_re, own_slope, a_im))
+                store(memory, b + n, plus_product(b_im, negated, a_re))
+            a, b = a + 2 * n, b + 2 * n
+            slope_place, negated_place = slope_place + n, negated_place + n
 
 
 @borrowing_kernel
-def weigh(memory: Array, base: int, groups: int, ops: Array, at: int, lanes: Lanes) -> None:
+def weigh(memory: Array, base: int, groups: int, ops: Array, operation: int, lanes: Lanes) -> None:
     """Leave the weights of both outcomes in the scratch entries.
 
     With amplitudes a and b at `pair_of`, the outcomes leave a and b if the axis is diagonal, and
     else a + ub and a - ub, where u is the axis's entry that takes b to a.
     """
-    n, x, z, phase = len(lanes), ops[at, X], ops[at, Z], ops[at, PHASE]
-    stride, qubit = 2 * n * groups, ops[at, QUBIT]
+    n, x, z, phase = len(lanes), ops[operation, X], ops[operation, Z], ops[operation, PHASE]
+    stride, qubit = 2 * n * groups, ops[operation, QUBIT]
     for g in range(groups):
-        of_a = of_b = cross = splat(0.0, lanes)
-        for index in range(1 << ops[at, WIDTH] - 1):
+        weight_of_0 = weight_of_1 = cross = splat(0.0, lanes)
+        for index in range(1 << ops[operation, WIDTH] - 1):
             j, k = pair_of(index, x, z, qubit)
             a, b = base + stride * j + 2 * n * g, base + stride * k + 2 * n * g
             a_re, a_im = load(memory, a, lanes), load(memory, a + n, lanes)
             b_re, b_im = load(memory, b, lanes), load(memory, b + n, lanes)
-            of_a = plus(of_a, plus_product(times(a_re, a_re), a_im, a_im))
-            of_b = plus(of_b, plus_product(times(b_re, b_re), b_im, b_im))
+            weight_of_0 = plus(weight_of_0, plus_product(times(a_re, a_re), a_im, a_im))
+            weight_of_1 = plus(weight_of_1, plus_product(times(b_re, b_re), b_im, b_im))
             if x:
                 if phase & 1:
                     overlap = minus(times(a_im, b_re), times(a_re, b_im))
@@ -150,9 +153,10 @@ def weigh(memory: Array, base: int, groups: int, ops: Array, at: int, lanes: Lan
                     overlap = plus_product(times(a_re, b_re), a_im, b_im)
                 cross = plus_product(cross, splat(2 * _sign(k, z, phase), lanes), overlap)
         if x:
-            of_a, of_b = plus(plus(of_a, of_b), cross), minus(plus(of_a, of_b), cross)
-        store(memory, n * g, of_a)
-        store(memory, MOST_LANES + n * g, of_b)
+            total = plus(weight_of_0, weight_of_1)
+            weight_of_0, weight_of_1 = plus(total, cross), minus(total, cross)
+        store(memory, n * g, weight_of_0)
+        store(memory, MOST_LANES + n * g, weight_of_1)
 
 
 @borrowing_kernel
@@ -162,32 +166,33 @@ def keep(
     target: int,
     groups: int,
     ops: Array,
-    at: int,
+    operation: int,
     ones: int,
     lanes: Lanes,
 ) -> None:
     """After `weigh`, write the state of each lane's own outcome to `target`, with a norm near 1."""
-    n, x, z, phase = len(lanes), ops[at, X], ops[at, Z], ops[at, PHASE]
-    stride, qubit, zero = 2 * n * groups, ops[at, QUBIT], splat(0.0, lanes)
+    n, x, z, phase = len(lanes), ops[operation, X], ops[operation, Z], ops[operation, PHASE]
+    stride, qubit, zero = 2 * n * groups, ops[operation, QUBIT], splat(0.0, lanes)
     is_imaginary = x != 0 and phase & 1
     for g in range(groups):
         mask = ones >> n * g
         weight = choose(mask, load(memory, MOST_LANES + n * g, lanes), load(memory, n * g, lanes))
-        of_a = rough_inverse_root(weight)
+        share_of_a = rough_inverse_root(weight)
         if x:
-            of_b = choose(mask, minus(zero, of_a), of_a)
+            share_of_b = choose(mask, minus(zero, share_of_a), share_of_a)
         else:
-            of_a, of_b = choose(mask, zero, of_a), choose(mask, of_a, zero)
-        for index in range(1 << ops[at, WIDTH] - 1):
+            share_of_a, share_of_b = choose(mask, zero, share_of_a), choose(mask, share_of_a, zero)
+        for index in range(1 << ops[operation, WIDTH] - 1):
             j, k = pair_of(index, x, z, qubit)
             a, b = source + stride * j + 2 * n * g, source + stride * k + 2 * n * g
-            c = times(of_b, splat(_sign(k, z, phase) if x else 1.0, lanes))
-            re, im = times(of_a, load(memory, a, lanes)), times(of_a, load(memory, a + n, lanes))
+            share = times(share_of_b, splat(_sign(k, z, phase) if x else 1.0, lanes))
+            re = times(share_of_a, load(memory, a, lanes))
+            im = times(share_of_a, load(memory, a + n, lanes))
             b_re, b_im = load(memory, b, lanes), load(memory, b + n, lanes)
             if is_imaginary:
-                re, im = minus(re, times(c, b_im)), plus_product(im, c, b_re)
+                re, im = minus(re, times(share, b_im)), plus_product(im, share, b_re)
             else:
-                re, im = plus_product(re, c, b_re), plus_product(im, c, b_im)
+                re, im = plus_product(re, share, b_re), plus_product(im, share, b_im)
             store(memory, target + stride * index + 2 * n * g, re)
             store(memory, target + stride * index + 2 * n * g + n, im)
 
@@ -201,5 +206,5 @@ def _sign(index: int, z: int, phase: int) -> float:
 def spread(memory: Array, source: int, target: int, size: int, parents: int, lanes: Lanes) -> None:
     """Copy one group's state, so that lane i continues the lane in byte i of `parents`."""
     for step in range(size // len(lanes)):
-        at = len(lanes) * step
-        store(memory, target + at, permuted(load(memory, source + at, lanes), parents))
+        offset = len(lanes) * step
+        store(memory, target + offset, permuted(load(memory, source + offset, lanes), parents))
