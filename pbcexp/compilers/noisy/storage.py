@@ -88,7 +88,7 @@ def read_noisy(document: dict[str, Any], registers: tuple[int, ...]) -> NoisyPro
 
 
 def _channels(fields: dict[str, Any]) -> tuple[Channel, ...]:
-    channels, n_faults = [], 0
+    channels, n_faults = list[Channel](), 0
     for name, size, patterns, chances in fields["channels"]:
         first, n_faults = n_faults, n_faults + whole(size, limits.GATES.most - n_faults, least=1)
         check_probabilities(f"channel {len(channels)}", tuple(chances), exclusive=True)

@@ -2,35 +2,26 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from functools import cached_property, partial
+from functools import cached_property
 from numbers import Integral
-from threading import Event
 from typing import Any
 
 import numpy as np
 
 from pbcexp.backends.exact.backend import draw
-from pbcexp.backends.exact.noisy.batch import Batch, fitting_threads, in_order, lone_shot_work
+from pbcexp.backends.exact.noisy.counter import Counter
 from pbcexp.backends.exact.noisy.counts import ErrorCounts
 from pbcexp.backends.exact.noisy.simulator import NoisySimulator
 from pbcexp.backends.exact.noisy.steps import Steps, steps_of
 from pbcexp.base import limits
 from pbcexp.base.errors import PbcError, require, require_integer
 from pbcexp.base.jit import Array
-from pbcexp.base.seeds import derive
 from pbcexp.compilers.compiled import Compiled
 
 Postselect = bool | Iterable[int]
 """All detectors, none, or those with these numbers."""
 
 COUNTED_SHOTS = limits.Limit("shots", 10**15, "Ask for fewer, and add the counts of several seeds.")
-MOST_IN_BATCH = 1 << 36
-"""A gap between faults is 1/shots of a hazard, and doubles must still resolve it."""
-BATCH_WORK = 3e8
-"""About nanoseconds. A batch is what Ctrl-C loses, so it grows only until it takes this long."""
-MOST_OVERSHOOT = 4
-FIRST_OF_A_SEARCH = 256
-"""The first batch when counting stops at a number of errors, which may come very soon."""
 
 
 class Detection:
@@ -78,19 +69,8 @@ class Detection:
         if observable is not None:
             _require_one_of("observable", observable, self.n_observables)
         steps = self._steps_for(self._checked(postselect))
-        return self._until(
-            max_errors, _Counter(steps, int(seed), observable, self._most_gib), int(shots)
-        )
-
-    def _until(
-        self, max_errors: int | None, counter: "_Counter", shots: int
-    ) -> Iterator[ErrorCounts]:
-        errors = 0
-        for counts in counter.batches(shots, max_errors):
-            yield counts
-            errors += counts.errors
-            if max_errors and errors >= max_errors:
-                return
+        counter = Counter(steps, int(seed), observable, self._most_gib)
+        return counter.batches(int(shots), max_errors)
 
     @cached_property
     def _simulator(self) -> NoisySimulator:
@@ -127,48 +107,3 @@ def _require_one_of(what: str, number: object, count: int) -> None:
         is_whole and number in range(count),
         f"The circuit has no {what} {number!r:.40}; it has {count}, numbered from 0.",
     )
-
-
-class _Counter:
-    def __init__(self, steps: Steps, seed: int, observable: int | None, most_gib: float) -> None:
-        self._steps, self._seed, self._observable, self._most_gib = (
-            steps,
-            seed,
-            observable,
-            most_gib,
-        )
-
-    def batches(self, shots: int, max_errors: int | None) -> Iterator[ErrorCounts]:
-        """Shots share work, so batches grow while that pays. Then they go to the threads."""
-        size = max(1, int(BATCH_WORK / lone_shot_work(self._steps)))
-        size = min(size, FIRST_OF_A_SEARCH) if max_errors else size
-        done = errors = 0
-        while done < shots:
-            size = min(size, shots - done, MOST_IN_BATCH)
-            fitting_threads(self._steps, size, self._most_gib)
-            counts, work = self._count(done, size, Event())
-            yield counts
-            done, errors = done + size, errors + counts.errors
-            room = BATCH_WORK / (1 + work)
-            if room <= 1 or size == MOST_IN_BATCH:
-                break
-            size = int(size * max(2, min(room, MOST_OVERSHOOT) * room))
-            if max_errors:  # no more than the errors so far suggest
-                size = min(size, done // 16 + 1 + done * (max_errors - errors) // (errors + 1))
-        firsts = range(done, shots, size)
-        jobs = (partial(self._count, first, min(size, shots - first)) for first in firsts)
-        n_threads = fitting_threads(self._steps, size, self._most_gib) if len(firsts) > 1 else 1
-        for counts, _ in in_order(jobs, n_threads):
-            yield counts
-
-    def _count(self, first_shot: int, shots: int, cancelled: Event) -> tuple[ErrorCounts, int]:
-        steps = self._steps
-        batch = Batch(steps, shots, derive(self._seed, "count", first_shot), cancelled)
-        kept, errors, each = 0, 0, np.zeros(steps.n_outputs, np.int64)
-        targets = steps.first_output + np.arange(steps.n_outputs)
-        for vectors, sizes in batch.finished():
-            flips = vectors[:, targets >> 6] >> (targets & 63) & 1
-            kept, errors = kept + int(sizes.sum()), errors + int(sizes @ flips.any(axis=1))
-            each += sizes @ flips
-        errors = errors if self._observable is None else int(each[self._observable])
-        return ErrorCounts(shots, shots - kept, errors, tuple(each.tolist())), batch.work

@@ -42,6 +42,17 @@ class Crowds(NamedTuple):
 
 
 @borrowing_kernel
+def transpose(parities: Array, effects: Array, target_word: int) -> None:
+    """Turn the parities of up to 64 targets into one word of each bit's effect."""
+    for target in range(len(parities)):
+        for word in range(parities.shape[1]):
+            bits = parities[target, word]
+            while bits:
+                effects[64 * word + lowest_bit(bits), target_word] |= 1 << target
+                bits &= bits - 1
+
+
+@borrowing_kernel
 def mechanism_at(mechanisms: Mechanisms, hazard: float) -> int:
     hazards, guide = mechanisms.hazards, mechanisms.guide
     cell = min(int(hazard / hazards[-1] * (len(guide) - 1)), len(guide) - 2)

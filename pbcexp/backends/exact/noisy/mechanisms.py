@@ -100,7 +100,7 @@ def _is_odd(n_bits: int) -> Array:
 
 def lined_up(choices: list[Choice], n_targets: int, words: int) -> Mechanisms:
     leads = [min((effect & -effect).bit_length() - 1 for effect, _ in own) for own in choices]
-    effects, chances, resume, firsts = [], [], [], []
+    effects, chances, resume, firsts = list[int](), [], [], []
     for at in sorted(range(len(choices)), key=leads.__getitem__):
         left, end = 1.0, len(effects) + len(choices[at])
         for effect, chance in choices[at]:

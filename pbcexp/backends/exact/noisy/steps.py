@@ -13,9 +13,9 @@ from operator import or_
 import numpy as np
 
 from pbcexp.backends.exact.narrow import state_kernels as op
-from pbcexp.backends.exact.narrow.blocks import Block, Entry, _written
+from pbcexp.backends.exact.narrow.blocks import Block, whole_block
 from pbcexp.backends.exact.noisy import walk_kernels as walk
-from pbcexp.backends.exact.noisy.fault_kernels import Mechanisms
+from pbcexp.backends.exact.noisy.fault_kernels import Mechanisms, transpose
 from pbcexp.backends.exact.noisy.mechanisms import lined_up, reduced, to_words
 from pbcexp.base.gf2 import Basis, combine, mask_of, ones
 from pbcexp.base.jit import Array
@@ -24,8 +24,6 @@ from pbcexp.circuits.channel import Channel
 from pbcexp.compilers.narrow.program import Measure, Operation, Prepare, Rotate, Toss
 from pbcexp.compilers.noisy.program import Scheduled
 from pbcexp.compilers.program import Parity
-
-_TRANSPOSED_AT_ONCE = 1 << 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,14 +146,10 @@ def _place_checks(steps: list[_Step], checks: Sequence[Parity]) -> list[Parity]:
 
 
 def _transposed(rows: Sequence[int], n_columns: int) -> list[int]:
-    table = to_words(rows, words_for(n_columns)).view(np.uint8)
-    columns = np.zeros((8 * table.shape[1], 8 * words_for(len(rows))), np.uint8)
-    step = max(1, _TRANSPOSED_AT_ONCE // (8 + 8 * len(rows)))
-    for first in range(0, table.shape[1], step):
-        bits = np.unpackbits(table[:, first : first + step], 1, bitorder="little")
-        packed = np.packbits(bits, 0, bitorder="little").T
-        columns[8 * first : 8 * first + len(packed), : packed.shape[1]] = packed
-    return to_integers(columns.view(np.int64))[:n_columns]
+    columns = np.zeros((n_columns, words_for(len(rows))), np.int64)
+    for word in range(columns.shape[1]):
+        transpose(to_words(rows[64 * word : 64 * word + 64], words_for(n_columns)), columns, word)
+    return to_integers(columns)
 
 
 def _reduced_by_coins(columns: list[int], coin_bits: list[int], n_targets: int) -> list[int]:
@@ -180,12 +174,8 @@ def _reduced_by_coins(columns: list[int], coin_bits: list[int], n_targets: int) 
 
 def _written_out(steps: list[_Step], target: int, before: Array) -> tuple[Block, Array, list[int]]:
     """The block, the rows of the steps with a last one that ends them, and the bit of each row."""
-    entries: list[Entry] = [
-        (0, step.operation, [step.bit] if step.bit else [])
-        for step in steps
-        if step.operation is not None
-    ]
-    block = _written([*entries, (0, Toss(), [0])])  # no block is empty
+    operations = [step.operation for step in steps if step.operation is not None]
+    block = whole_block([*operations, Toss()])  # which gives the last step a row to point at
     kinds, at = block.ops[:, op.KIND].tolist(), 0
     rows, bits = [], []
     for step in steps:
