@@ -15,6 +15,7 @@ from pbcexp.base.pauli import Pauli
 from pbcexp.observables import text
 from pbcexp.observables.readers.listings import read_pairs
 from pbcexp.observables.readers.objects import read_operator
+from pbcexp.observables.readers.sums import as_complex
 from pbcexp.observables.terms import IDENTITY, Projected, Term, sparse_name
 
 __all__ = ["IDENTITY", "Observable", "Projected", "read_observables", "sparse_name"]
@@ -108,7 +109,7 @@ def _weighted_terms(entries: Iterable[Any], n_qubits: int) -> Iterator[Term]:
         if _is_weighted_term(entry) and type(entry[0]).__module__.startswith("qiskit"):
             require(len(entry) == 2, f"{entry!r:.60} is not a term and a number.")
             for term, weight in read_operator(entry[0], n_qubits):
-                yield term, weight * complex(entry[1])
+                yield term, weight * as_complex(entry[1])
         else:
             yield from read_pairs([entry], n_qubits)
 

@@ -67,7 +67,8 @@ def about_observables(
     sums = [o.expanded(_MOST_EXPANDED) if keep_projectors else o.expanded() for o in observables]
     paulis = dict.fromkeys(pauli for each in sums for pauli in each.terms)
     kept = dict.fromkeys(term for each in sums for term in each.projected)
-    numbers = {term: number for number, term in enumerate((*paulis, *kept))}
+    terms: list[Pauli | Projected] = [*paulis, *kept]
+    numbers = {term: number for number, term in enumerate(terms)}
     return Question(
         form.events,
         tuple(map(pulled_back, paulis)),

@@ -136,9 +136,9 @@ class Definitions:
     def _size(self, operation: Any, depth: int) -> int:
         if isinstance(operation, qc.AnnotatedOperation):  # its modifiers are counted as they act
             return self._size(operation.base_op, depth + 1)
-        is_leaf = isinstance(operation, _NO_DEFINITION) or standard_name(operation)
-        is_leaf = is_leaf or device_steps(operation) or is_noise(operation)
-        return 1 if is_leaf else self.look_up(operation, depth)[1]
+        if isinstance(operation, _NO_DEFINITION) or standard_name(operation) or is_noise(operation):
+            return 1
+        return len(device_steps(operation)) or self.look_up(operation, depth)[1]
 
 
 def _definition(operation: Any) -> Any:
@@ -152,22 +152,23 @@ def _definition(operation: Any) -> Any:
         return exact_evolution(operation)
     if isinstance(operation, PauliProductRotationGate) and not _has_factors(operation):
         return QuantumCircuit(operation.num_qubits, global_phase=-operation.params[0] / 2)
-    body = getattr(operation, "definition", None)
+    if isinstance(operation, UnitaryGate):
+        return circuit_of_matrix(operation.to_matrix())
+    body: Any = getattr(operation, "definition", None)
     if body is not None and body.num_parameters:
         raise PbcError(
             f"The definition of gate {describe(operation)} has the parameter "
             f"{body.parameters[0].name} with no value. Bind it before you build the gate."
         )
-    if isinstance(operation, UnitaryGate) or _has_own_matrix(operation):
+    if _has_own_matrix(operation):
         return circuit_of_matrix(operation.to_matrix(), body)
     require(
         body is not None,
         f"Gate {describe(operation)} has no definition. Define it in standard gates.",
     )
-    require(
-        (body.num_qubits, body.num_clbits) == (operation.num_qubits, operation.num_clbits),
-        f"Gate {describe(operation)} and its definition differ in width. Correct it.",
-    )
+    if (body.num_qubits, body.num_clbits) != (operation.num_qubits, operation.num_clbits):
+        # A definition may leave out the last wires, as that of MCXVChain does. It has no others.
+        return QuantumCircuit(operation.num_qubits, operation.num_clbits).compose(body)
     return body
 
 
@@ -219,7 +220,7 @@ def _has_own_matrix(gate: Any) -> bool:
 
 def _with_modifiers_applied(operation: Any) -> Any:
     """Qiskit's own definition, for a base that is plain."""
-    gate, modifiers = operation, []
+    gate, modifiers = operation, list[Any]()
     while isinstance(gate, qc.AnnotatedOperation):
         gate, modifiers = gate.base_op, gate.modifiers + modifiers
     # Controls commute with the rest, and go last: Qiskit cannot invert a controlled cu.

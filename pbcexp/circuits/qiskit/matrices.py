@@ -26,11 +26,14 @@ _BRANCH_CUT = math.pi * 1e-12
 _GENERIC = 1e-5
 """A coordinate this far from each multiple of pi/8 is neither zero nor that of Clifford+T gates."""
 _EXACT = 1e-12
+_UNITARY = 2e-5
+"""The most that Qiskit's own check of a unitary lets through, doubled."""
 _EULER = OneQubitEulerDecomposer("U")
 
 
 def circuit_of_matrix(matrix: Array, definition: Any = None) -> Any:
     """A circuit for the unitary, with its global phase: `definition`, if that is exact."""
+    matrix = _nearest_unitary(matrix)
     if definition is not None and (body := _with_phase(definition, matrix)) is not None:
         return body
     if (body := _with_phase(_synthesised(matrix), matrix)) is not None:
@@ -39,7 +42,7 @@ def circuit_of_matrix(matrix: Array, definition: Any = None) -> Any:
     generic = random_unitary(len(matrix), seed=0).data
     product = _synthesised(generic).compose(_synthesised(matrix @ generic.conj().T))
     if (body := _with_phase(product, matrix)) is None:
-        raise QiskitError(f"its matrix is not unitary to within {ANGLE_TOLERANCE:g}")
+        raise QiskitError(f"Qiskit writes its matrix less exactly than {ANGLE_TOLERANCE:g}")
     return body
 
 
@@ -128,6 +131,17 @@ def power_of(gate: Any, exponent: float) -> Any:
             return UnitaryGate(root)
     except ValueError as error:  # rounding has left a huge power not unitary
         raise QiskitError(str(error)) from None
+
+
+def _nearest_unitary(matrix: Array) -> Array:
+    """Qiskit takes a matrix that is typed in with a few digits, and then cannot synthesise it."""
+    error = abs(matrix.conj().T @ matrix - np.eye(len(matrix))).max()
+    if not error <= _UNITARY:
+        raise QiskitError("its matrix is not unitary")
+    if error <= _EXACT:
+        return matrix
+    left, _, right = np.linalg.svd(matrix)
+    return left @ right
 
 
 def _synthesised(matrix: Array) -> Any:

@@ -201,7 +201,7 @@ def _weight(given: Any) -> Any:
     ):
         real, imaginary = (_weight(_fields(given)[role]) for role in ("weight", "imaginary"))
         are_numbers = isinstance(real, Number) and isinstance(imaginary, Number)
-        return as_complex(real) + 1j * as_complex(imaginary) if are_numbers else given  # type: ignore[arg-type]
+        return as_complex(real) + 1j * as_complex(imaginary) if are_numbers else given
     if isinstance(given, str) and _NUMBER.fullmatch(given):
         return as_complex(given.strip())
     return str(given).lower() if isinstance(given, bool) else given

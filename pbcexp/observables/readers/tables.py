@@ -104,7 +104,7 @@ def read_table(above: list[Row], rows: list[Row]) -> list[tuple[Cell, complex]]:
         for column in range(len(row.cells)):
             if row.at(column) and column not in (term, weight, *others.values()):
                 _check_unused(header, row, column, weight)
-    weights = _numbers(rows + [total] * bool(total), weight)  # type: ignore[operator]
+    weights = _numbers([*rows, total] if total else rows, weight)
     if total and abs(weights.pop() - sum(weights)) > _rounding(total.at(weight), len(rows)):
         raise OnLine(total.line, "This total is not the sum of the weights. Remove it.")
     if "imaginary" in others:
@@ -132,7 +132,9 @@ def _columns(header: Row, rows: list[Row]) -> tuple[int, int, dict[str, int]]:
     if "sign" in roles:
         name = header.at(roles.index("sign"))
         raise OnLine(header.line, f"The column {name!r} is not read. Put it into the weights.")
-    others = {role: roles.index(role) for role in ("imaginary", "qubits", "index") if role in roles}
+    others: dict[str, int] = {
+        role: roles.index(role) for role in ("imaginary", "qubits", "index") if role in roles
+    }
     counts = [row.at(0) for row in rows if is_data(row)]
     if not header.at(0) and sum(map(is_number, first.cells)) > 1:
         for start in (0, 1):
