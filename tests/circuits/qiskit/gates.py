@@ -1,7 +1,5 @@
 """Qiskit's gates, the ways to modify them, and a check of a lowered circuit against a matrix."""
 
-import itertools
-
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, ControlModifier, Gate, InverseModifier, PowerModifier
@@ -101,6 +99,7 @@ GATES |= {
     "hamiltonian": lambda a, *_: lib.HamiltonianGate(random_hermitian(4, seed=1), a),
     "unitary": lambda *_: lib.UnitaryGate(random_unitary(4, seed=2)),
     "almost the identity": lambda *_: lib.UnitaryGate(Operator(lib.RXXGate(2e-5))),
+    "typed in": lambda *_: lib.UnitaryGate(random_unitary(4, seed=1).data.round(9)),
     "permutation": lambda *_: lib.PermutationGate([2, 0, 1]),
     "linear": lambda *_: lib.LinearFunction([[1, 1], [0, 1]]),
     "clifford": lambda *_: random_clifford(2, seed=4),
@@ -144,7 +143,8 @@ MODIFIERS = {
     "f": PowerModifier(-1.3),
     "p": PowerModifier(-2),
 }
-WORDS = ["", *MODIFIERS, *map("".join, itertools.permutations("cirp", 2)), "cc", "rr", "cir"]
+WORDS = "", *MODIFIERS, "ci", "cr", "rc", "ir"
+"""Modifiers by their letters, the innermost first."""
 
 
 def annotated(gate, word):

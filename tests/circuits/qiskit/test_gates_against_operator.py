@@ -87,6 +87,12 @@ def test_a_controlled_gate_that_is_defined_by_hand_goes_by_its_definition():
         assert error_of(alone(given), Operator(given).data) < TOLERANCE
 
 
+def test_a_definition_may_leave_out_the_last_qubits():
+    gate = Gate("narrow", 2, [])
+    gate.definition = alone(lib.SXGate())
+    assert error_of(alone(gate), np.kron(np.eye(2), lib.SXGate().to_matrix())) < TOLERANCE
+
+
 def test_a_controlled_gate_from_a_qpy_file_still_gets_helpers():
     circuit, stream = alone(named("own", lib.TGate()).control(3, annotated=False)), io.BytesIO()
     qpy.dump(circuit, stream)
@@ -110,9 +116,10 @@ def _unbound_inside():
         (annotated(lib.Initialize("1"), "r"), "cannot be expanded"),
         (annotated(Gate("h", 1, []), "c"), "h has no definition"),
         (annotated(lib.RXGate(np.inf), "c"), "not finite"),
+        (lib.UnitaryGate(np.triu(np.ones((4, 4))), check_input=False), "not unitary"),
         (_unbound_inside(), "parameter inner"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_has_no_meaning_is_refused(gate, cause):
     with pytest.raises(pbcexp.PbcError, match=cause):
