@@ -97,7 +97,7 @@ def _clifft_programs(text: str, *, postselect: bool) -> Iterator[Any]:
     """With the default passes, and with the optional scheduler after them if that is narrower."""
     import clifft
 
-    mask = [1] * clifft.parse(text).num_detectors if postselect else None
+    mask = [1] * clifft.compile(text).num_detectors if postselect else None
     yield (plain := clifft.compile(text, mask))
     passes = clifft.default_hir_pass_manager()
     passes.add(scheduler := clifft.ActiveWidthSchedulePass())
@@ -145,7 +145,10 @@ def _symft_counts(text: str, threads: int) -> Iterator[Run]:
 
 
 def _at_best(settings: Iterator[Run]) -> Timed:
-    trials = [(_lasting(run, TRIAL_SECONDS, 1), run) for run in settings]
+    trials = []
+    for run in settings:
+        run(1)
+        trials.append((_lasting(run, TRIAL_SECONDS, 1), run))
     trial, run = max(trials, key=lambda pair: pair[0].per_second)
     return _lasting(run, SECONDS, max(trial.shots, int(1.2 * SECONDS * trial.per_second)))
 

@@ -1,20 +1,21 @@
 """A narrow program with faults in its signs. It is scheduled for the outputs that are asked for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from pbcexp.base import limits
-from pbcexp.base.errors import PbcError
 from pbcexp.base.gf2 import combine, mask_of
+from pbcexp.base.pauli import Pauli
 from pbcexp.circuits.channel import Channel, Parities
+from pbcexp.circuits.gate_kernels import ALWAYS, AND, XOR
 from pbcexp.compilers.narrow.compiler import scheduled
-from pbcexp.compilers.narrow.events import Given, NotNarrow, SignedEvents, signed_events
+from pbcexp.compilers.narrow.events import Given, SignedEvents, signed_events
 from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.compilers.noisy.needed import needed_events
 from pbcexp.compilers.program import Parity
-from pbcexp.rotations.form import Rotation, RotationForm
+from pbcexp.rotations.form import S_TURN, Assignment, Event, Measurement, Rotation, RotationForm
 
 
 class Scheduled(NamedTuple):
@@ -71,6 +72,7 @@ class NoisyProgram:
 
 
 def compile_noisy(form: RotationForm, *, effort: int = 1, seed: int = 0) -> NoisyProgram:
+    form = _without_conditioned_measurements(form)
     n_faults = sum(len(channel.bits) for channel in form.noise)
     n_pauli_gates = sum(isinstance(event, Rotation) for event in form.events) - form.t
     limits.check_memory(
@@ -78,13 +80,7 @@ def compile_noisy(form: RotationForm, *, effort: int = 1, seed: int = 0) -> Nois
         (2 * form.n_qubits + len(form.events) - n_pauli_gates) * n_faults // 2,
         advice="Shorten the circuit.",
     )
-    try:
-        events = signed_events(form, noisy=True)
-    except NotNarrow as error:
-        raise PbcError(
-            f"A circuit with noise or detectors cannot have {error.args[0]}. Take the condition "
-            "off it."
-        ) from None
+    events = signed_events(form, noisy=True)
     return NoisyProgram(
         form.n_qubits,
         events,
@@ -95,3 +91,26 @@ def compile_noisy(form: RotationForm, *, effort: int = 1, seed: int = 0) -> Nois
         effort,
         seed,
     )
+
+
+def _without_conditioned_measurements(form: RotationForm) -> RotationForm:
+    """Under the condition, a quarter turn about P Y copies P's value to X on a new qubit.
+
+    That is measured in any case, and the bit takes the outcome only under the condition.
+    """
+    events: list[Event] = []
+    n_qubits, n_bits = form.n_qubits, form.n_bits
+    for event in form.events:
+        if not isinstance(event, Measurement) or event.guard == ALWAYS:
+            events.append(event)
+            continue
+        helper, change = 1 << n_qubits, n_bits
+        events += [
+            Rotation(event.axis.times(Pauli.positive(helper, helper)), S_TURN, event.guard),
+            Measurement(Pauli(helper, 0), change),
+            Assignment(XOR, change, change, event.bit),
+            Assignment(AND, change, change, event.guard),
+            Assignment(XOR, event.bit, event.bit, change),
+        ]
+        n_qubits, n_bits = n_qubits + 1, n_bits + 1
+    return replace(form, n_qubits=n_qubits, n_bits=n_bits, events=tuple(events))

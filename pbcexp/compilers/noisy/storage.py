@@ -11,6 +11,8 @@ from pbcexp.compilers.program import Parity
 from pbcexp.compilers.static.decompile import BrokenProgram
 from pbcexp.compilers.stored_values import signed_pauli, whole
 
+_MOST_QUBITS = limits.QUBITS.most + limits.MEASUREMENTS.most + 2
+
 
 def noisy_fields(program: NoisyProgram) -> dict[str, Any]:
     events, given = program.events, program.events.given
@@ -40,7 +42,7 @@ def noisy_fields(program: NoisyProgram) -> dict[str, Any]:
 
 def read_noisy(document: dict[str, Any], registers: tuple[int, ...]) -> NoisyProgram:
     fields, n_outputs = document["noisy"], sum(registers)
-    n_qubits, channels = whole(fields["qubits"], limits.QUBITS.most + 2), _channels(fields)
+    n_qubits, channels = whole(fields["qubits"], _MOST_QUBITS), _channels(fields)
     first = whole(fields["first_fault"], 2 * limits.GATES.most, least=len(fields["events"]) + 1)
     given = Given(first, sum(len(channel.bits) for channel in channels), [], {})
     events = SignedEvents([], [], [], {}, [], given)

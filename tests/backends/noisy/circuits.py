@@ -122,6 +122,11 @@ class Both:
         tests = {op.XOR: lambda r: r >> a ^ r >> b, op.AND: lambda r: r >> a & r >> b}
         self.holds = lambda record: tests.get(code, lambda r: r >> a)(record) & 1
         self.random_gate()
+        if (draw := self.rng.random()) < 0.15:
+            self.reset()
+        elif draw < 0.3 and 0 not in (a, b):
+            self.measure(*self.qubits(1), 0)
+            self.written.pop()
         if self.rng.random() < 0.6:
             self.channel()
         self.gates.guard, self.holds = op.ALWAYS, lambda record: True

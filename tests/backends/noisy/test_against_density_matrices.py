@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import pbcexp
-from tests.backends.noisy.circuits import layered_circuit, noisy_circuit, value
+from pbcexp.circuits.gate_kernels import ALWAYS, CX, H, T
+from tests.backends.noisy.circuits import Both, layered_circuit, noisy_circuit, value
 from tests.oracles import EXACT, assert_sampled_from, distance
 
 LEVELS = "none", "weight", "full", "max"
@@ -62,3 +63,21 @@ def test_the_search_for_fewer_t_gates_keeps_the_noise():
         assert_sampled_from(tallied(searched.sample_bits(200_000, seed)), truth)
         saved += full.t - searched.t
     assert saved
+
+
+def test_a_conditioned_measurement_keeps_the_old_bit_otherwise():
+    both = Both(2, 3, np.random.default_rng(1), 0.2)
+    for gate in (H, 0), (T, 0), (H, 0), (CX, 0, 1), (H, 1), (T, 1), (H, 0), (T, 0), (H, 0):
+        both.gate(*gate)
+    both.measure(0, 0)
+    both.measure(0, 1)
+    both.channel()
+    both.gate(H, 1)
+    both.gates.guard, both.holds = 0, lambda record: record & 1
+    both.measure(1, 1)
+    both.gates.guard, both.holds = ALWAYS, lambda record: True
+    both.gate(H, 1)
+    both.measure(1, 2)
+    circuit, truth = both.finished()
+    assert circuit.noise
+    assert distance(exact(pbcexp.compile(circuit, "full")), truth) < EXACT
