@@ -1,5 +1,6 @@
 """Compile a circuit, and use the result."""
 
+import logging
 import math
 import os
 from collections import deque
@@ -31,6 +32,8 @@ from pbcexp.schemes.block import Scheme
 from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit, register_name
 from pbcexp.schemes.listing import any_listing
 from pbcexp.schemes.named import SCHEMES
+
+log = logging.getLogger(__name__)
 
 
 def compile(
@@ -165,9 +168,9 @@ class Program:
         return any_listing(self._compiled)
 
     def to_qiskit(
-        self, scheme: str | Scheme = "ancilla", *, xor: bool = False, measure_2: bool = True
+        self, scheme: str | Scheme = "ancilla", *, xor: bool = False, measure_2: bool | None = None
     ) -> Any:
-        """A fixed program as one dynamic `QuantumCircuit`. `decode` reads its results.
+        """A fixed program as one `QuantumCircuit`. `decode` reads its results.
 
         With `xor`, each parity is one condition. Aer, QPY and IBM's devices take that, but
         Qiskit's OpenQASM 3 loader does not, so by default it is a chain of one-bit conditions.
@@ -177,7 +180,12 @@ class Program:
         dynamic = DynamicCircuit.of(self._compiled, chosen)
         self._exported.pop(dynamic.register, None)
         self._exported[dynamic.register] = chosen
-        return dynamic.to_qiskit(portable=not xor, measure_2=measure_2)
+        if measure_2 is None and any(gate.name == "measure_2" for gate in dynamic.gates):
+            log.warning(
+                "The circuit measures midway with measure_2, as IBM advises for this device. Aer "
+                "and the fake backends cannot run that; for them, use to_qiskit(measure_2=False)."
+            )
+        return dynamic.to_qiskit(portable=not xor, measure_2=measure_2 is not False)
 
     def decode(
         self, result: Any, scheme: str | Scheme | None = None, *, seed: int = 0

@@ -57,13 +57,14 @@ class Machine:
         """From a backend, a target or a fake backend's name; or for None, the defaults."""
         if device is None:
             return Machine()
-        target = target_of(device)
+        target, is_real = target_of(device), not (isinstance(device, str) or is_simulator(device))
+        room = target.num_qubits or SIMULATOR_ROOM
         return Machine(
             name=device if isinstance(device, str) else getattr(device, "name", "the device"),
             size=target.num_qubits,
-            room=target.num_qubits or SIMULATOR_ROOM,
+            room=room if is_real else min(room, SIMULATOR_ROOM),
             is_dynamic="if_else" in target.operation_names,
-            has_measure_2=not isinstance(device, str) and not is_simulator(device),
+            has_measure_2=is_real,
             target=target,
         )
 
@@ -108,7 +109,14 @@ class Machine:
         if pipeline.max_qubits is None and needs.plain > most:
             # A device is used in full. A simulator takes each shot anew, and so gets the fewest.
             most = max(self.qubits(needs), most if self.room == self.size else 0)
-        is_routed = self._chip is not None and self.qubits(needs) <= (self.size or 0)
+        fits = self.size is None or self.qubits(needs) <= self.size
+        if circuit is not None and not fits:  # a cone may yet be split, but not a whole circuit
+            raise PbcError(
+                f"The device is too small: {self.name} has {self.size} qubits. This circuit needs "
+                f"{needs.plain} as a plain one, and {needs.least} with dynamic circuits. The mean "
+                "of an observable can be found on fewer, with Estimator or expect."
+            )
+        is_routed = fits and self._chip is not None
         return replace(
             pipeline,
             compiler=pipeline.compiler if is_routed else Compiler(name="direct"),
@@ -157,10 +165,10 @@ class Machine:
         return all(is_offered(item, wires) for item in circuit.data)
 
 
-def is_simulator(runner: Any) -> bool:
-    """Whether this sampler or backend is one of the simulators of Qiskit, Aer or IBM."""
-    words = "qiskit_aer", "fake_provider", "basic_provider", "statevector_sampler"
-    return any(word in kind.__module__ for kind in type(runner).__mro__ for word in words)
+def is_simulator(backend: Any) -> bool:
+    """Whether this is one of the simulators of Qiskit, Aer or IBM."""
+    words = "qiskit_aer", "fake_provider", "basic_provider"
+    return any(word in kind.__module__ for kind in type(backend).__mro__ for word in words)
 
 
 def wants_direct(pipeline: Pipeline) -> bool:

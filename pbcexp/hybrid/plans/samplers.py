@@ -13,7 +13,7 @@ import numpy as np
 from pbcexp.base.errors import PbcError, require
 from pbcexp.base.jit import Array
 from pbcexp.base.seeds import derive
-from pbcexp.hybrid.fitting.machine import SIMULATOR_ROOM, Machine, is_simulator
+from pbcexp.hybrid.fitting.machine import Machine, is_simulator
 from pbcexp.hybrid.plans.jobs import Pub, into_jobs, is_dynamic
 from pbcexp.hybrid.plans.results import measured_rows
 from pbcexp.hybrid.plans.shots import ONLY_PUB_SHOTS, PUB_SHOTS, into_pubs
@@ -85,12 +85,8 @@ class Runner:
         return backend if getattr(backend, "target", None) is not None else None
 
     @property
-    def is_simulated(self) -> bool:
-        return is_simulator(self.sampler) or is_simulator(self.device)
-
-    @property
     def is_hardware(self) -> bool:
-        return self.device is not None and not self.is_simulated
+        return self.device is not None and not is_simulator(self.device)
 
     @cached_property
     def machine(self) -> Machine:
@@ -102,7 +98,6 @@ class Runner:
             machine = Machine(name="StatevectorSampler", size=STATEVECTOR_QUBITS, is_dynamic=False)
         return replace(
             machine,
-            room=min(machine.room, SIMULATOR_ROOM) if self.is_simulated else machine.room,
             is_dynamic=machine.is_dynamic and not self.refuses_dynamic,
             prefers_plain=bool(self.plain_options),
         ).behind(self.pass_manager)
