@@ -2,7 +2,9 @@
 
 import json
 import random
+import re
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from qiskit.quantum_info import SparseObservable, SparsePauliOp
@@ -224,3 +226,12 @@ def test_the_shared_files():
     found = {name: pbcexp.expect(folder / "state.qasm", folder / name).value for name in values}
     assert len(values) == 6
     assert found == pytest.approx(values, abs=1e-12)
+
+
+def test_the_task_says_how_many_terms_it_read_and_the_constant(cli):
+    Path("terms.txt").write_text("I\n-0.25\nZ0\n0.5\nZ0\n2\n")
+    Path("x.qasm").write_text('OPENQASM 2.0; include "qelib1.inc"; qreg q[1]; x q[0];')
+    words = "task=expect", "circuit=file", "circuit.path=x.qasm", "observable=terms.txt"
+    code, out, _ = cli(*words, "tracking=none")
+    assert code == 0
+    assert re.search(r"(?s)-2\.75.*terms.read +3\b.*constant +-0\.25", out)
