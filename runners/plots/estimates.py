@@ -24,7 +24,10 @@ def draw(figure: Any, jobs: list[Job], report: dict[str, Any]) -> None:
             axes.axhline(level, color="grey", linestyle=":", label=published_label(entry))
     axes.set(xlabel="output bit", ylabel="probability of 1")
     axes.locator_params("x", integer=True)
-    legend(axes)
-    if len(jobs) == 1 and not report:  # fitting the margins would take longer than a small job
-        figure.set_layout_engine(None)
-        figure.subplots_adjust(left=0.1, right=0.98, bottom=0.12, top=0.91)
+    if len(jobs) > 1 or report:
+        legend(axes)
+        return
+    # Fitting the margins and the legend would take longer than a small job does.
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(left=0.1, right=0.98, bottom=0.12, top=0.86)
