@@ -80,6 +80,7 @@ def test_counting_stops_soon_after_enough_errors():
 def test_small_tables_pauses_and_threads_change_no_law(monkeypatch):
     circuit, truth = noisy_circuit(7)
     monkeypatch.setattr(batch, "_TABLE_WORDS", 1)
+    monkeypatch.setattr(batch, "_LEAST_ROWS", 1)
     for name in "BATCH_WORK", "MOST_BATCH_WORK", "MOST_LONE_SHOTS":
         monkeypatch.setattr(counter, name, 1e4 * (name == "BATCH_WORK"))
     monkeypatch.setattr("pbcexp.backends.exact.noisy.simulator._PART_WORK", 1)

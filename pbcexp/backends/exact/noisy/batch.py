@@ -14,7 +14,7 @@ from pbcexp.backends.exact.narrow import state_kernels as op
 from pbcexp.backends.exact.narrow.methods import VECTOR, WIDEST_IN_LANES, _aligned
 from pbcexp.backends.exact.noisy import fault_kernels as kernels
 from pbcexp.backends.exact.noisy import walk_kernels as walk
-from pbcexp.backends.exact.noisy.fault_kernels import Crowds
+from pbcexp.backends.exact.noisy.fault_kernels import Crowds, Table
 from pbcexp.backends.exact.noisy.steps import Steps
 from pbcexp.base import limits
 from pbcexp.base.jit import Array
@@ -22,12 +22,15 @@ from pbcexp.base.seeds import derive
 
 Result = TypeVar("Result")
 
-_TABLE_WORDS, _LEAST_SLOTS = 1 << 18, 4 * VECTOR
-"""A table of survivors is handed on when it is half full, so no batch needs more memory."""
+_TABLE_WORDS, _LEAST_ROWS = 1 << 16, 1 << 12
+"""A table of survivors is handed on when it is full, so no batch needs more memory."""
 
 
 class Batch:
-    """Each stage takes crowds, and yields those that survive it, with equal ones gathered."""
+    """Each stage takes crowds, and yields those that survive it, with equal ones gathered.
+
+    What is yielded holds only until the next is asked for.
+    """
 
     def __init__(self, steps: Steps, shots: int, key: int, cancelled: Event) -> None:
         self._steps, self._shots, self._key, self._cancelled = steps, shots, key, cancelled
@@ -68,19 +71,22 @@ class Batch:
 
     def _stage(self, run: Callable[..., bool], crowds: Crowds) -> Iterator[Crowds]:
         status, words, is_done = self.new_status(), crowds.vectors.shape[1], False
-        wanted = max(_LEAST_SLOTS, min(4 * int(crowds.shots.sum()), _TABLE_WORDS // words))
-        n_slots = 1 << wanted.bit_length() - 1
-        table = Crowds(np.empty((n_slots, words), np.int64), np.zeros(n_slots, np.int64))
+        wanted = max(
+            4 * kernels.MOST_AT_ONCE, min(2 * self._shots, max(_LEAST_ROWS, _TABLE_WORDS // words))
+        )
+        size = 1 << wanted.bit_length() - 1
+        rows = np.zeros(2 * size, np.int32)
+        table = Table(np.empty((size, words), np.int64), np.empty(size, np.int64), rows)
         while not is_done:
             if self._cancelled.is_set():
                 raise CancelledError
             is_done = run(crowds, table, status)
             self.work += int(status[kernels.WORK])
-            status[kernels.WORK], n_used = 0, status[kernels.N_SLOTS_USED]
-            if n_used and (is_done or 2 * n_used >= n_slots):
-                used = (table.shots != 0).nonzero()[0]
-                yield Crowds(table.vectors[used], table.shots[used])
-                table.shots[used] = status[kernels.N_SLOTS_USED] = 0
+            status[kernels.WORK], count = 0, status[kernels.N_GATHERED]
+            if count and (is_done or count + kernels.MOST_AT_ONCE > size):
+                yield Crowds(table.vectors[:count], table.shots[:count])
+                if not is_done:
+                    rows[:] = status[kernels.N_GATHERED] = 0
 
     @cached_property
     def _walk(self) -> walk.Walk:

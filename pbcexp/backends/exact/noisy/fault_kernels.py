@@ -10,12 +10,14 @@ from pbcexp.backends.exact.noisy.random_kernels import binomial, exponential, un
 from pbcexp.base.jit import Array, borrowing_kernel
 from pbcexp.base.packed_kernels import copy_row, first_bit, lowest_bit, random_word
 
-TOP, N_TAKEN, N_SLOTS_USED, WORK = range(2, 6)
+TOP, N_TAKEN, N_GATHERED, WORK = range(2, 6)
 """The entries of `status` after the random stream's. A kernel can stop, and go on from these."""
 POSITION, SHOTS = range(2)  # the columns of `sift`'s stack
 
 PAUSE_AFTER = 20_000_000
 """A kernel returns after this much WORK, which is about nanoseconds, so that Ctrl-C is heard."""
+MOST_AT_ONCE = 8
+"""Crowds that are gathered between two looks at the table's room: a vector's lanes."""
 SPLIT_WORK = 30
 """For each crowd that is looked at, as timed on the files of benchmarks/noisy.py."""
 
@@ -35,10 +37,17 @@ class Mechanisms(NamedTuple):
 
 
 class Crowds(NamedTuple):
-    """Also a hash table, if the number of rows is a power of 2 and empty rows have no shots."""
+    vectors: Array
+    shots: Array
+
+
+class Table(NamedTuple):
+    """Crowds with distinct vectors, in the first N_GATHERED rows."""
 
     vectors: Array
     shots: Array
+    rows: Array
+    """A hash table of 1 + a vector's row, or 0. Its size is a power of 2, twice that of `shots`."""
 
 
 @borrowing_kernel
@@ -85,26 +94,28 @@ def add_effect(vectors: Array, row: int, effects: Array, effect: int) -> None:
 
 
 @borrowing_kernel
-def gather(table: Crowds, vectors: Array, row: int, shots: int, status: Array) -> None:
+def gather(table: Table, vectors: Array, row: int, shots: int, status: Array) -> None:
     """Add shots to the table's crowd with this vector."""
     slot = 0
     for word in range(vectors.shape[1]):
         slot = random_word(slot ^ vectors[row, word], 1)
     while True:
-        slot, difference = (slot + 1) & len(table.shots) - 1, 0
-        if not table.shots[slot]:
-            copy_row(table.vectors, slot, vectors, row)
-            status[N_SLOTS_USED] += 1
+        slot, difference = (slot + 1) & len(table.rows) - 1, 0
+        if not table.rows[slot]:
+            copy_row(table.vectors, status[N_GATHERED], vectors, row)
+            table.shots[status[N_GATHERED]] = 0
+            status[N_GATHERED] += 1
+            table.rows[slot] = status[N_GATHERED]
         for word in range(vectors.shape[1]):
-            difference |= table.vectors[slot, word] ^ vectors[row, word]
+            difference |= table.vectors[table.rows[slot] - 1, word] ^ vectors[row, word]
         if not difference:
-            table.shots[slot] += shots
+            table.shots[table.rows[slot] - 1] += shots
             return
 
 
 @borrowing_kernel
-def must_pause(table: Crowds, status: Array) -> bool:
-    return status[WORK] >= PAUSE_AFTER or 2 * status[N_SLOTS_USED] >= len(table.shots)
+def must_pause(table: Table, status: Array) -> bool:
+    return status[WORK] >= PAUSE_AFTER or status[N_GATHERED] + MOST_AT_ONCE > len(table.shots)
 
 
 @borrowing_kernel
@@ -116,7 +127,7 @@ def sift(
     stack: Array,
     vectors: Array,
     crowds: Crowds,
-    survivors: Crowds,
+    survivors: Table,
     status: Array,
 ) -> bool:
     """Draw the mechanisms from `first` to `end`, and keep the shots whose first targets are 0.

@@ -30,6 +30,7 @@ from pbcexp.backends.exact.noisy.fault_kernels import (
     WORK,
     Crowds,
     Mechanisms,
+    Table,
     add_effect,
     gather,
     mechanism_at,
@@ -70,7 +71,7 @@ def run_walk(
     first: int,
     lanes: Lanes,
     crowds: Crowds,
-    survivors: Crowds,
+    survivors: Table,
     status: Array,
 ) -> bool:
     """Run `crowds`, which have drawn the mechanisms before `first`. Return whether all are done."""
