@@ -1,6 +1,7 @@
 """Turn a composed config into a checked pipeline and task."""
 
 import dataclasses
+from functools import cache
 from typing import Any
 
 from hydra.errors import InstantiationException
@@ -85,6 +86,12 @@ def _option(config: DictConfig, group: str) -> Any:
         ) from None
 
 
+@cache
+def _schema(name: str, kind: Any) -> Any:
+    """Kept, since making a class for each setting of each job would slow a sweep."""
+    return OmegaConf.structured(dataclasses.make_dataclass("S", [(name, kind)]))
+
+
 def _typed(cls: Any, settings: dict[str, Any], group: str) -> dict[str, Any]:
     """Check settings by their annotations, and convert them: a shift may be read as a number."""
     converted = {}
@@ -95,7 +102,7 @@ def _typed(cls: Any, settings: dict[str, Any], group: str) -> dict[str, Any]:
         if isinstance(value, str) and "${" in value:
             continue
         try:
-            schema = OmegaConf.structured(dataclasses.make_dataclass("S", [(name, kinds[name])]))
+            schema = _schema(name, kinds[name])
         except (OmegaConfBaseException, NameError):
             continue  # a type that configs cannot express is left to the class
         try:

@@ -59,11 +59,14 @@ def _save(path: Path, title: str, draw: Callable[[Any], None]) -> bool:
 
         style = {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False}
         with rc_context(style | {"legend.fontsize": 8}), warnings.catch_warnings(action="ignore"):  # type: ignore[arg-type]
-            figure = Figure(figsize=(7.5, 4.2), layout="constrained")
+            figure = Figure(figsize=(7.5, 4.2), dpi=120, layout="constrained")
             draw(figure)
             figure.suptitle(title[:110], fontsize=11)
+            if layout := figure.get_layout_engine():  # left to savefig, it draws everything twice
+                layout.execute(figure)
+                figure.set_layout_engine(None)
             image = io.BytesIO()
-            figure.savefig(image, format="png", dpi=120)
+            figure.savefig(image, format="png")
         write_atomically(path, image.getvalue())
     except Exception as error:
         say("warning", f"{path.name} was not drawn. {explain(error)}")
