@@ -16,7 +16,11 @@ from ..passwords import masked
 HOST, USUAL_PORT = "127.0.0.1", 5000
 STOP_SECONDS = 10
 
-_QUIET = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+_QUIET = {
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "MLFLOW_MODEL_CATALOG_URI": "",  # else it may download a list of language models
+    "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",  # else it starts several more processes
+}
 
 
 def link(server: str, experiment_id: str) -> str:

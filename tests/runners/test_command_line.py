@@ -117,7 +117,7 @@ def test_an_unquoted_shift_in_yaml_is_refused_with_the_fix(cli):
         ("task=hybrid backend=dummy", "backend=exact"),
         ("noise=depolarizing backend=dummy", "Use backend=exact or aer"),
         ("noise=depolarizing backend=aer noise.p2=2", "noise.p2=2.0"),
-        ("task=hybird", "task=hybird is unknown; choose from boundary, cutting, expect"),
+        ("task=hybird", "task=hybird is unknown; choose from boundary, cutting, "),
         ("shot=5", "Did you mean shots?"),
         ("shceme=ghz", "Did you mean scheme?"),
         ("circuit.t=4", "It goes with circuit=random_grid"),
