@@ -79,7 +79,7 @@ def method(request, monkeypatch):
         monkeypatch.setattr(landscape, "_by_cones", lambda *_: None)
         return
     monkeypatch.setattr(landscape, "_by_cones", lambda *own: by_cones(*own[:2], math.inf))
-    monkeypatch.setattr(landscape, "_SMALL_CONE", 0 if request.param == "tapes" else 30)
+    monkeypatch.setattr(landscape, "_SMALL_STATE", 0 if request.param == "tapes" else 1 << 30)
     monkeypatch.setattr(landscape, "_RECORDING_COST", 1e-9)
 
 
@@ -175,6 +175,13 @@ def test_a_wide_shallow_ansatz_agrees_with_expect(entanglement):
     assert abs(expected) > 1e-3
     assert energy(values) == pytest.approx(expected, abs=EXACT)
     assert energy.gradient(values) == pytest.approx(shifted(energy, values), abs=EXACT)
+
+
+def test_a_long_cone_that_the_narrow_schedule_orders_badly():
+    circuit = lib.real_amplitudes(60, reps=2)
+    values = np.zeros(180)
+    values[:60], values[120] = math.pi / 2, 0.3  # the ladders leave |+..+> as it is
+    assert pbcexp.objective(circuit, "X0")(values) == pytest.approx(math.cos(0.3), abs=EXACT)
 
 
 def test_threads_change_no_digit(monkeypatch):

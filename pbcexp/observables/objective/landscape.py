@@ -12,14 +12,13 @@ import numpy as np
 from pbcexp.base import limits
 from pbcexp.base.errors import PbcError
 from pbcexp.base.jit import Array
-from pbcexp.compilers.narrow.schedule import schedule
 from pbcexp.observables.cones import axes, x_span
+from pbcexp.observables.objective.orders import ordered
 from pbcexp.observables.objective.states import BYTES_PER_AMPLITUDE, Cone, States
 from pbcexp.observables.objective.tapes import Tape, Tapes, record
 from pbcexp.observables.question import Question
 from pbcexp.observables.staircase import staircase
 from pbcexp.observables.terms import Projected
-from pbcexp.rotations.form import Measurement, RotationForm
 
 MOST_RECORDING = 5_000_000
 """Paulis handled for one term. That is about three seconds."""
@@ -30,8 +29,8 @@ _STEP_COST = 100
 """For a rotation in a cone, whatever its size: a call, and a hundredth of finding it."""
 _RECORDING_COST = 10
 """For a Pauli handled: its row of the tape, and a hundredth of recording it."""
-_SMALL_CONE = 6
-"""A state on so few qubits is cheap enough that no tape is tried."""
+_SMALL_STATE = 1 << 6
+"""A state of so few amplitudes is cheap enough that no tape is tried."""
 
 
 class Landscape:
@@ -67,7 +66,7 @@ def _by_cones(
         cost, allowed = _state_cost(past, [term]), too_dear * (done + 1) / (len(terms) + 1) - spent
         if past in cones and cost < math.inf:
             cost /= 1 + len(past)
-        elif not term.conditions and cost > (len(past) + 1) * (_STEP_COST + (1 << _SMALL_CONE)):
+        elif past and not term.conditions and cost > (len(past) + 1) * (_STEP_COST + _SMALL_STATE):
             budget = min(min(cost, allowed) / _RECORDING_COST, MOST_RECORDING)
             if tape := _tape(past, term, budget):
                 tapes[number], n_rows = tape, n_rows + len(tape.rows)
@@ -99,10 +98,6 @@ def _state_cost(rotations: Sequence[Any], terms: list[Projected]) -> float:
 
 
 def _tape(rotations: Sequence[Any], term: Projected, most_work: float) -> Tape | None:
-    """Where few magic qubits are alive at once, so are few Paulis."""
     if most_work < len(rotations):
         return None
-    n_qubits = max(axis.support.bit_length() for axis in (term.pauli, *axes(rotations)))
-    form = RotationForm(n_qubits, (1,), 1, (*rotations, Measurement(term.pauli, 0)))
-    ordered = [rotations[position] for position in schedule(form, effort=0).order]
-    return record(staircase(ordered, [term.pauli]), most_work)
+    return record(staircase(ordered(rotations, term.pauli), [term.pauli]), most_work)
