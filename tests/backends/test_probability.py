@@ -11,6 +11,7 @@ from qiskit.quantum_info import Statevector
 
 import pbcexp
 from pbcexp.backends.exact import forced
+from pbcexp.observables import probability
 from tests.oracles import EXACT, branching_distribution, statevector_distribution
 from tests.random_circuits import (
     angled,
@@ -28,7 +29,10 @@ def assert_every_outcome(program, expected):
         assert program.probability(key) == pytest.approx(expected.get(key, 0), abs=EXACT), key
 
 
-@pytest.mark.parametrize("compiler", ["auto", "static", "adaptive", "narrow"])
+@pytest.mark.parametrize(
+    "compiler",
+    ["auto", "static", "adaptive", "narrow", pytest.param("direct", marks=pytest.mark.slow)],
+)
 def test_each_compiler_gives_every_outcome(compiler):
     for seed in range(8):
         circuit = unitary_circuit(seed, most_qubits=4)
@@ -52,6 +56,36 @@ def test_unmeasured_qubits_are_summed_over(optimize):
         circuit.compose(whole.remove_final_measurements(inplace=False), inplace=True)
         circuit.measure(range(0, whole.num_qubits, 1 + whole.num_qubits // 6), range(4))
         assert_every_outcome(pbcexp.compile(circuit, optimize), statevector_distribution(circuit))
+
+
+def swap_test(angles):
+    n = len(angles)
+    circuit = QuantumCircuit(2 * n + 1, 1)
+    circuit.h(0)
+    for pair, (first, second) in enumerate(angles, 1):
+        circuit.rx(first, pair)
+        circuit.rx(second, n + pair)
+    for pair in range(1, n + 1):
+        circuit.cswap(0, pair, n + pair)
+    circuit.h(0)
+    circuit.measure(0, 0)
+    return circuit
+
+
+def test_a_wide_swap_test():
+    angles = [(1 + 0.1 * pair, 0.7 + 0.11 * pair) for pair in range(20)]
+    overlap = math.prod(math.cos((first - second) / 2) ** 2 for first, second in angles)
+    assert pbcexp.compile(swap_test(angles)).probability("1") == pytest.approx((1 - overlap) / 2)
+
+
+def test_means_give_what_forcing_cannot(monkeypatch):
+    monkeypatch.setattr(forced, "MOST_BRANCHES", 0)
+    monkeypatch.setattr(probability, "Exact", None)
+    circuits = [angled(dynamic_circuit(seed, paulis_only=True), seed) for seed in range(10)]
+    circuits += [angled(dense_circuit(seed, 4, 9), seed) for seed in range(4)]
+    for circuit in [*circuits, swap_test([(0.3, 1.1), (2, 0.4)])]:
+        program = pbcexp.compile(circuit, "full", compiler="narrow")
+        assert_every_outcome(program, branching_distribution(circuit))
 
 
 def test_a_dense_circuit_is_fused():
@@ -85,12 +119,14 @@ def test_a_bad_key_is_refused(key):
 
 
 def test_too_many_hidden_histories_are_refused(monkeypatch):
-    circuit = ising_chain(12, 2, 0.7).remove_final_measurements(inplace=False)
-    measured = QuantumCircuit(12, 4).compose(circuit)
-    measured.measure(range(0, 12, 3), range(4))
     monkeypatch.setattr(forced, "MOST_BRANCHES", 0)
     with pytest.raises(pbcexp.PbcError, match="histories of outcomes"):
-        pbcexp.compile(measured).probability("0000")
+        pbcexp.compile(ising_chain(40, 2, 0.7)).probability("0" * 40)
+
+
+def test_a_noisy_program_has_probabilities():
+    program = pbcexp.compile("H 0\nCX 0 1\nX_ERROR(0.2) 1\nM 0 1")
+    assert program.probability("01") == pytest.approx(0.1)
 
 
 def test_a_large_circuit_with_other_conditions_is_refused():

@@ -19,7 +19,7 @@ from pbcexp.base.jit import Array
 from pbcexp.compilers.narrow.program import NarrowProgram
 
 MOST_BRANCHES = 1 << 14
-"""An operation takes half a second on so many."""
+"""A measurement takes half a second on so many."""
 _CANCELLED = 1e-26
 """A measurement that leaves this share of the weight has left only rounding errors."""
 _ADVICE = "Sample the circuit, or ask about fewer of its qubits or about all of them."
