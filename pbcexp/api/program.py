@@ -17,7 +17,6 @@ from pbcexp.backends.backend import Shots
 from pbcexp.backends.exact.backend import Exact, Simulator, draw
 from pbcexp.backends.exact.noisy.counts import ErrorCounts
 from pbcexp.backends.exact.noisy.detection import Detection, Postselect
-from pbcexp.backends.exact.probability import Probability
 from pbcexp.base import limits
 from pbcexp.base.bitstrings import to_counts, to_key
 from pbcexp.base.errors import choose, require, require_integer
@@ -26,6 +25,7 @@ from pbcexp.base.jit import Array
 from pbcexp.base.seeds import derive
 from pbcexp.compilers.compiled import Compiled
 from pbcexp.compilers.storage import to_document
+from pbcexp.observables.probability import Probability
 from pbcexp.pipeline.metrics import counted
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.schemes.block import Scheme
