@@ -12,6 +12,7 @@ from pbcexp.compilers.direct.program import DirectProgram
 from pbcexp.compilers.narrow.compiler import compile_narrow
 from pbcexp.compilers.narrow.events import NotNarrow
 from pbcexp.compilers.narrow.program import NarrowProgram
+from pbcexp.compilers.narrow.schedule import stays_dense
 from pbcexp.compilers.noisy.program import NoisyProgram, compile_noisy
 from pbcexp.compilers.program import StaticProgram
 from pbcexp.compilers.static.compiler import NotStatic, compile_static
@@ -94,8 +95,11 @@ class Compiled:
         """The narrowest program that `form` gives, with its rotations merged, if it gives one."""
         if self.form is None:
             return None
+        merged = reduce_t(self.form)
+        if isinstance(self.program, NarrowProgram) and stays_dense(self.program, merged):
+            return None
         try:
-            program = compile_narrow(reduce_t(self.form), seed=self.seed)
+            program = compile_narrow(merged, seed=self.seed)
         except NotNarrow:
             return None
         reason = f"the {self.compiler} program is too wide to sample; rotations were merged"

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 from pbcexp.base.pauli import Pauli
@@ -43,6 +44,7 @@ class Toss(NamedTuple):
 
 
 Operation = Prepare | Rotate | Measure | Toss
+_GROWTH = {Prepare: 1, Rotate: 0, Measure: -1, Toss: 0}
 
 
 def after_bits(parity: Parity, n_earlier: int) -> Parity:
@@ -61,10 +63,11 @@ class NarrowProgram:
     registers: tuple[int, ...]
 
     @cached_property
+    def widths(self) -> list[int]:
+        """The magic qubits that are alive after each operation."""
+        return list(accumulate(map(_GROWTH.__getitem__, map(type, self.operations))))
+
+    @cached_property
     def width(self) -> int:
         """The most magic qubits that are alive between two operations."""
-        alive = most = 0
-        for operation in self.operations:
-            alive += isinstance(operation, Prepare) - isinstance(operation, Measure)
-            most = max(most, alive)
-        return most
+        return max(self.widths, default=0)

@@ -10,6 +10,7 @@ from pbcexp.base.jit import Array
 from pbcexp.compilers.narrow.events import NotNarrow, SignedEvents, signed_events
 from pbcexp.compilers.narrow.frame_kernels import MEASURE, N_OPERATIONS, ROTATE, Frame
 from pbcexp.compilers.narrow.groups import Group, independent_groups
+from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.passes.reduce import reduce_t
 from pbcexp.rotations.form import RotationForm
 
@@ -21,6 +22,10 @@ MOST_NANOSECONDS, PATIENCE = 3e8, 200
 """At effort 1, as `_tries_worth` estimates it, and the most tries in a row that gain nothing."""
 TRIES_PER_QUBIT = 1.5
 """Even where sampling is cheap, a narrower program is worth a few tries to a device."""
+DENSE_QUBITS = 13
+"""From here on a dense program is sampled in less time than its search would take."""
+_MOST_STAY = 0.75
+"""Merging the neighbouring gates of quantum volume leaves four rotations in five or more."""
 QUICK_SIZE = 2500
 SPREADS = 0.1, 0.3, 1.0
 
@@ -71,11 +76,25 @@ def written(frame: Frame) -> Array:
     return frame.operations[: frame.counters[N_OPERATIONS]]
 
 
+def is_dense(widths: Array, n_qubits: int) -> bool:
+    """Whether all qubits are alive in most operations, so that no other order will be narrower."""
+    at_full_width = np.count_nonzero(widths == n_qubits)
+    return n_qubits >= DENSE_QUBITS and at_full_width >= max(len(widths) / 2, n_qubits**2)
+
+
+def stays_dense(program: NarrowProgram, merged: RotationForm) -> bool:
+    """Whether the program's form, with its rotations merged, is not worth compiling again."""
+    is_alike = merged.t > _MOST_STAY * program.t
+    return is_alike and is_dense(np.array(program.widths), merged.n_qubits)
+
+
 def _search(group: Group, effort: int, rng: np.random.Generator) -> Frame:
     """Climb from plain greedy orders, by changing some events' biases at a time."""
     n_events = len(group.events)
     biases, loyalty = np.ones(n_events), LOYALTIES[0]
     best = group.run(biases, loyalty)
+    if is_dense(written(best)[:, 3], len(group.graph.clashes) // 2):
+        return best
     score, tries, gained_at = _score(best), 1, 0
     while tries < min(effort * _tries_worth(score, group), gained_at + effort * PATIENCE):
         if tries < len(LOYALTIES):
