@@ -1,13 +1,12 @@
 # @package _global_
-# The input, the paper's method, lean and narrow, on a fake device. It needs .[device].
+# The input, the paper's method, lean, narrow and direct, on a fake device. It needs .[device].
 defaults:
   - override /task: method_study
   - override /circuit: random_grid
-  - override /backend: aer
   - override /noise: device
 
-shots: 1024
-n_circuits: 4
+shots: 100000
+n_circuits: 6
 circuit: {rows: 2, cols: 3, n_cycles: 60}
 hydra:
   mode: MULTIRUN
@@ -16,14 +15,14 @@ hydra:
       circuit.t: 2,4,6,8,10
 
 report:
-  title: Random circuits on 2 x 3 qubits, 60 cycles; errors under FakeHanoiV2's noise model
+  title: Random circuits on 2 x 3 qubits, 60 cycles, under FakeHanoiV2's errors and times
   x: circuit.t
   panels:
     - title: Qubits
-      metrics: [qubits_input, qubits_paper, qubits_lean, qubits_narrow]
+      metrics: [qubits_input, qubits_paper, qubits_lean, qubits_narrow, qubits_direct]
     - title: CX gates
-      metrics: [cx_input, cx_paper, cx_lean, cx_narrow]
-    - title: Depth
-      metrics: [depth_input, depth_paper, depth_lean, depth_narrow]
+      metrics: [cx_input, cx_paper, cx_lean, cx_narrow, cx_direct]
+    - title: Expected faults in a shot
+      metrics: [faults_input, faults_paper, faults_lean, faults_narrow, faults_direct]
     - title: Total variation distance
-      metrics: [tv_input, tv_paper, tv_lean, tv_narrow, tv_sampling]
+      metrics: [tv_input, tv_paper, tv_lean, tv_narrow, tv_direct, tv_sampling]

@@ -1,2 +1,2 @@
-# Compare the input, the paper's method, lean and narrow: sizes, and on Aer errors.
+# Compare the input, the paper's method, lean, narrow and direct: sizes, and errors under noise.
 _target_: pbcexp.tasks.method_study.MethodStudy

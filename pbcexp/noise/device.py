@@ -8,11 +8,13 @@ from typing import Any
 
 from pbcexp.base.errors import require
 from pbcexp.devices.calibration import Calibration, is_readout
-from pbcexp.devices.faults import expected_faults
-from pbcexp.devices.named import target_of
+from pbcexp.devices.faults import Faults, expected_faults
+from pbcexp.devices.named import ALL_TO_ALL, target_of
 from pbcexp.devices.timeline import LATENCY, timeline
 
 DEFAULT_NAME = "FakeHanoiV2"
+_ROUTINGS = 3
+"""The best of these is kept. Single routings of one 7-qubit program had 1.8 to 3.2 faults."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,12 +64,13 @@ class Device:
             f"{self.name} does not support dynamic circuits. Use compiler=direct, or a device "
             "that does, such as FakeFez.",
         )
-        return _router(self.name).run(circuit)
+        tries = (router.run(circuit) for router in _routers(self.name))
+        return min(tries, key=lambda routed: self._faults(routed).total)
 
     def metrics(self, circuit: Any, *, is_routed: bool = False) -> dict[str, float]:
         """The faults are those of the calibration as it stands, whatever `scale` and `errors`."""
         routed = circuit if is_routed else self.route(circuit)
-        faults = expected_faults(routed, _calibration(self.name), latency=self.latency)
+        faults = self._faults(routed)
         gates = [g for g in routed.data if not is_readout(g.name) and g.name != "barrier"]
         pairs = sum(len(gate.qubits) == 2 for gate in gates)
         sizes = {
@@ -100,6 +103,9 @@ class Device:
             write(result, slot.instruction, slot.qubits, chance_of)
         return result
 
+    def _faults(self, routed: Any) -> Faults:
+        return expected_faults(routed, _calibration(self.name), latency=self.latency)
+
 
 @cache
 def _calibration(name: str) -> Calibration:
@@ -107,17 +113,19 @@ def _calibration(name: str) -> Calibration:
 
 
 @cache
-def _router(name: str) -> Any:
+def _routers(name: str) -> list[Any]:
     """Qiskit's placing and routing of level 2, with the gate optimisation of level 1.
 
     Level 2 would synthesise each two-qubit block anew, and may write a Clifford with arbitrary
     angles. Noise between those keeps them from cancelling, and the exact backend pays for each.
     """
-    from qiskit.transpiler import generate_preset_pass_manager
+    from qiskit.transpiler import generate_preset_pass_manager as passes
 
     target = _calibration(name).target
-    gentle, router = (
-        generate_preset_pass_manager(level, target=target, seed_transpiler=0) for level in (1, 2)
-    )
-    router.init, router.optimization = gentle.init, gentle.optimization
-    return router
+    if name == ALL_TO_ALL:  # its placements are all alike, and Qiskit would try millions
+        return [passes(1, target=target, layout_method="trivial", routing_method="none")]
+    gentle = passes(1, target=target)
+    routers = [passes(2, target=target, seed_transpiler=seed) for seed in range(_ROUTINGS)]
+    for router in routers:
+        router.init, router.optimization = gentle.init, gentle.optimization
+    return routers

@@ -54,14 +54,14 @@ class Boundary:
         return Result(metrics, {"points": points, "fit": fit})
 
 
-def crossing(depths: Depths, *, start: int) -> dict[str, Any]:
-    """Come down from where the input is the deeper, then bisect to 1% and interpolate."""
+def crossing(depths: Depths, *, start: int, precision: float = 0.01) -> dict[str, Any]:
+    """Come down from where the input is the deeper, then bisect to `precision` and interpolate."""
     high, at_high = start, depths(start)
     while at_high[1] > at_high[0]:
         high *= 2
         at_high = depths(high)
     low, at_low = 0, None
-    while high - low > max(1, high // 100):
+    while high - low > max(1, precision * high):
         # Input depth is nearly proportional to the cycles, which gives a good first guess.
         guess = (low + high) // 2 if low else int(0.95 * high * at_high[1] / at_high[0])
         guess = max(guess, high // 8, 1)

@@ -1,0 +1,1 @@
+"""`task=device_study`, and its baseline."""
