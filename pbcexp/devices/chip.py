@@ -16,6 +16,8 @@ ANY_SIZE = 128
 _TINY_FAULTS = 1e-9
 """Added to each two-qubit gate, so that one which is said to be perfect is not wasted either."""
 _SAMPLE_SECONDS = 1e-6
+_BROKEN_RATIO, _BROKEN_QUBIT_ERROR = 20, 0.3
+"""A coupling is broken at this many times the median error, and a qubit at this error."""
 
 
 class Chip:
@@ -88,11 +90,41 @@ class Chip:
     @cached_property
     def most_connected(self) -> int:
         """The size of the largest part whose qubits can reach each other, and be measured."""
-        from scipy.sparse.csgraph import connected_components
-
         usable = np.isfinite(self.costs("measure")[1])
-        labels = connected_components(np.isfinite(self.pairs[1])[usable][:, usable])[1]
-        return int(np.bincount(labels, minlength=1).max())
+        return _largest_part(np.isfinite(self.pairs[1])[usable][:, usable])
+
+    @cached_property
+    def most_sound(self) -> int:
+        """The same for `sound_target`."""
+        return _largest_part(self._is_sound)
+
+    @cached_property
+    def sound_target(self) -> Any:
+        """The target without its broken couplings, which Qiskit's routing would use like others."""
+        from qiskit.transpiler import Target
+
+        target = self.target
+        if (self._is_sound == np.isfinite(self.pairs[1])).all():
+            return target
+        sound = Target(num_qubits=self.size, dt=target.dt, qubit_properties=target.qubit_properties)
+        for name in target.operation_names:
+            operation, places = target.operation_from_name(name), dict(target[name])
+            if name in self._gates[2] and None not in places:
+                places = {pair: known for pair, known in places.items() if self._is_sound[pair]}
+            sound.add_instruction(operation, None if isinstance(operation, type) else places, name)
+        return sound
+
+    @cached_property
+    def _is_sound(self) -> Array:
+        errors = self.pairs[1]
+        works = np.maximum(self.turns[1], self.costs("measure")[1]) < _BROKEN_QUBIT_ERROR
+        return (errors < _BROKEN_RATIO * typical(errors)) & works & works[:, None]
+
+
+def _largest_part(couples: Array) -> int:
+    from scipy.sparse.csgraph import connected_components
+
+    return int(np.bincount(connected_components(couples)[1], minlength=1).max())
 
 
 def typical(values: Array) -> float:

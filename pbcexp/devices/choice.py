@@ -20,7 +20,16 @@ from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.devices.chip import Chip
 from pbcexp.devices.forms.as_given import gadget_program, input_program
 from pbcexp.devices.forms.direct import PLAIN, direct_programs
-from pbcexp.devices.routing import NotRoutable, faults_of, moved, routed
+from pbcexp.devices.routing import (
+    MATCH,
+    QUICK,
+    SHUFFLE,
+    THOROUGH,
+    NotRoutable,
+    faults_of,
+    moved,
+    routed,
+)
 from pbcexp.passes.optimize import Optimize
 from pbcexp.rotations.form import RotationForm
 from pbcexp.schemes.ancilla import Ancilla
@@ -30,11 +39,11 @@ log = logging.getLogger(__name__)
 
 NOISE_FAULTS = 2.0
 """Past this many expected faults, fewer than one shot in seven has none."""
-CLOSE_RATIO, MOST_SEEDS = 1.5, 6
-"""A form within this ratio of the best is routed with up to this many seeds, and others once."""
-MANY_GATES = 50_000
-"""Qiskit's level 3 takes about 10 s for this many gates. Longer circuits get level 1."""
-MOST_NARROW_OPERATIONS = 1000
+CLOSE_RATIO, MOST_SEEDS = 1.3, 4
+"""A form within this ratio of the best is routed again, with up to this many seeds."""
+MOST_ROUTED_GATES, CONDITION_SIZE = 50_000, 10
+"""Qiskit's level 3 takes about 10 s for this many gates, if a conditioned one counts as several."""
+MOST_NARROW_OPERATIONS = 500
 """A narrow program is tried for comparison only, and so not if it is long."""
 
 
@@ -130,26 +139,34 @@ class _Trial:
 
     def route(self, program: DirectProgram, form: str) -> None:
         """Leave the placing and routing to Qiskit."""
-        chip, found = self.chip, list[DirectProgram]()
-        can_run = (
-            program.is_plain if self.plain else chip.has_conditions or not program.has_conditions
-        )
+        can_run = self.chip.has_conditions or not program.has_conditions
+        can_run = program.is_plain if self.plain else can_run
         self.needs.append((program.n_qubits, can_run))
         if not can_run or program.n_qubits > self.most:
             return
-        level = 3 if self.effort and len(program.gates) < MANY_GATES else 1
-        bar = CLOSE_RATIO * min(map(faults_of, self.programs), default=math.inf)
-        try:
-            for seed in range(
-                min(MOST_SEEDS * self.effort, MANY_GATES // (1 + len(program.gates))) or 1
-            ):
-                tried = routed(program, chip, form, seed=self.seed + seed, level=level)
-                found += [moved(tried, chip)[0]] if tried.width <= self.most else []
-                if found and min(map(faults_of, found)) > bar:
-                    break
-        except NotRoutable as error:
-            self.errors.append(error)
-        self.programs += found
+        rival, own = min(map(faults_of, self.programs), default=math.inf), math.inf
+        for number, way in enumerate(self._ways(program, form)):
+            # The input gets two tries even if it has lost, so that it is reported fairly.
+            if number > (form == INPUT) and math.inf > own > CLOSE_RATIO * rival:
+                return
+            try:
+                tried = routed(program, self.chip, form, way, self.seed + number)
+            except NotRoutable as error:
+                self.errors.append(error)
+                return
+            if tried.width <= self.most and (tried.is_plain or not self.plain):
+                is_long = len(tried.gates) > MOST_ROUTED_GATES
+                self.programs.append(tried if is_long else moved(tried, self.chip)[0])
+                own = min(own, faults_of(self.programs[-1]))
+
+    def _ways(self, program: DirectProgram, form: str) -> list[str]:
+        size = 1 + sum(CONDITION_SIZE if gate.conditions else 1 for gate in program.gates)
+        if not self.effort or size > MOST_ROUTED_GATES:
+            return [QUICK]
+        n_more = min(MOST_SEEDS, MOST_ROUTED_GATES // size // 4) * self.effort
+        if not n_more:
+            return [THOROUGH if form == INPUT else MATCH]
+        return [THOROUGH] * (form == INPUT) + [MATCH] + [SHUFFLE] * n_more + [THOROUGH]
 
     def best(self, max_qubits: int | None) -> DirectProgram:
         """The program with the fewest faults, with the best of each form as its candidates."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,22 +15,25 @@ from pbcexp.devices.placement import BEAM, best_places
 from pbcexp.devices.timeline import timeline
 from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit
 
+TRANSLATE, QUICK, MATCH, SHUFFLE, THOROUGH = "translate", "quick", "match", "shuffle", "thorough"
+_OPTIONS: dict[str, dict[str, Any]] = {
+    TRANSLATE: {"optimization_level": 1, "layout_method": "trivial", "routing_method": "none"},
+    QUICK: {"optimization_level": 1},
+    MATCH: {"optimization_level": 3, "layout_method": "sabre"},
+    SHUFFLE: {"optimization_level": 3, "layout_method": "sabre"},
+    THOROUGH: {"optimization_level": 3},
+}
+"""Level 3 takes 6 s to place a chain of 60 qubits, which `moved` does in 0.1 s. So MATCH looks for
+a place that needs no routing as level 2 does, and SHUFFLE does not look for one."""
+
 
 class NotRoutable(PbcError):
     """Qiskit's transpiler cannot bring a circuit onto the device."""
 
 
-def route(circuit: Any, device: Any, *, seed: int = 0, level: int = 3) -> Any:
-    """A Qiskit circuit as Qiskit places and routes it for a `Chip`, a backend or a target."""
-    chip = Chip.of(device)
-    return _run(circuit, chip, optimization_level=level, seed_transpiler=seed)
-
-
-def routed(
-    program: DirectProgram, chip: Chip, form: str, *, seed: int, level: int
-) -> DirectProgram:
+def routed(program: DirectProgram, chip: Chip, form: str, way: str, seed: int) -> DirectProgram:
     """The program with the placement and the routing that Qiskit finds."""
-    return _judged(program, route(_circuit(program), chip, seed=seed, level=level), chip, form)
+    return _judged(program, _transpiled(program, chip, way, seed), chip, form)
 
 
 def placed(program: DirectProgram, chip: Chip, form: str, places: Sequence[int]) -> DirectProgram:
@@ -43,10 +47,7 @@ def placed(program: DirectProgram, chip: Chip, form: str, places: Sequence[int])
         for gate in program.gates
     )
     program = replace(program, gates=gates, n_qubits=chip.target.num_qubits or max(places) + 1)
-    options = {"layout_method": "trivial", "routing_method": "none", "seed_transpiler": 0}
-    return _judged(
-        program, _run(_circuit(program), chip, optimization_level=1, **options), chip, form
-    )
+    return routed(program, chip, form, TRANSLATE, 0)
 
 
 def moved(
@@ -54,10 +55,7 @@ def moved(
 ) -> tuple[DirectProgram, dict[int, int]]:
     """A program on the device, on better qubits if there are any, and where each qubit went."""
     used = sorted({qubit for gate in program.gates for qubit in gate.qubits})
-    wire_of, stay = (
-        {qubit: wire for wire, qubit in enumerate(used)},
-        dict(zip(used, used, strict=True)),
-    )
+    wire_of, stay = {qubit: wire for wire, qubit in enumerate(used)}, {q: q for q in used}
     faults, gates = np.zeros((len(used), chip.size)), np.zeros((len(used), len(used)))
     for name, qubits, _, conditions in program.gates:
         if len(qubits) == 1:
@@ -85,14 +83,20 @@ def _circuit(program: DirectProgram, *, portable: bool = False) -> Any:
     return DynamicCircuit.of_direct(program).to_qiskit(portable=portable)
 
 
-def _run(circuit: Any, chip: Chip, **options: Any) -> Any:
+def _transpiled(program: DirectProgram, chip: Chip, way: str, seed: int) -> Any:
     from qiskit.exceptions import QiskitError
     from qiskit.transpiler import generate_preset_pass_manager
 
+    is_picky = way in (QUICK, MATCH, SHUFFLE) and program.n_qubits <= chip.most_sound
+    key, target = (way, seed, is_picky), chip.sound_target if is_picky else chip.target
+    preset = partial(generate_preset_pass_manager, target=target, seed_transpiler=seed)
     try:
-        if (key := tuple(options.items())) not in chip.pass_managers:
-            chip.pass_managers[key] = generate_preset_pass_manager(target=chip.target, **options)
-        return chip.pass_managers[key].run(circuit)
+        if key not in chip.pass_managers:
+            chip.pass_managers[key] = passes = preset(**_OPTIONS[way])
+            if way == MATCH:
+                quicker = preset(optimization_level=2)
+                passes.layout, passes.routing = quicker.layout, quicker.routing
+        return chip.pass_managers[key].run(_circuit(program))
     except QiskitError as error:
         cause = error.message.splitlines()[0].split(". ")[0].rstrip(".")[:200]
         raise NotRoutable(f"Qiskit cannot fit the circuit to the device: {cause}.") from None

@@ -32,7 +32,7 @@ class Export:
         require(
             pipeline.compiler.name != "adaptive",
             "task=export writes one fixed circuit, which compiler=adaptive does not make. "
-            "Use compiler=direct, narrow or static.",
+            "Use compiler=static, narrow or direct.",
         )
 
     def run(self, pipeline: Pipeline) -> Result:

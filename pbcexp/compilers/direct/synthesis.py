@@ -17,6 +17,8 @@ from pbcexp.compilers.direct.wiring import Wiring
 
 MOST_DUE, MOST_AHEAD = 96, 96
 """The rotations of one stretch, and the rows that it looks ahead to."""
+_MOVE_OVERHEAD = 24
+"""What a move costs besides, as a number of rows."""
 
 
 def synthesise(
@@ -87,11 +89,8 @@ class _Synthesis:
     ) -> None:
         tableau, new = self.tableau, range(self.n_placed, reach)
         free = np.flatnonzero(self.is_free) if new else np.zeros(0, np.int64)
-        xs, zs, qubit_of = (
-            tableau.xs.copy(),
-            tableau.zs.copy(),
-            dict(zip(free.tolist(), new, strict=False)),
-        )
+        xs, zs = tableau.xs.copy(), tableau.zs.copy()
+        qubit_of = dict(zip(free.tolist(), new, strict=False))
         for column, qubit in qubit_of.items():
             xs[column], zs[column] = (own[qubit] for own in self.network.columns)
         wires, numbers, letters = self._window(xs, zs, np.concatenate((rotations, readouts)), ahead)
@@ -107,10 +106,7 @@ class _Synthesis:
                 self.is_fresh[wires],
                 ends_round,
             )
-            budget = (
-                self.work_per_row * (sizes[0] + sizes[1]) / (len(numbers) + 2 * len(wires) + 24)
-            )
-            moves, order = self._search(stretch, int(budget))
+            moves, order = self._search(stretch)
             columns[wires] = wires[order]
         for wire in free.tolist():
             if (qubit := qubit_of.get(int(columns[wire]))) is not None:
@@ -142,9 +138,12 @@ class _Synthesis:
         kept = np.concatenate((np.arange(len(due)), near))
         return wires, numbers[kept], np.ascontiguousarray(letters[:, kept])
 
-    def _search(self, stretch: Stretch, budget: int) -> tuple[Array, Array]:
+    def _search(self, stretch: Stretch) -> tuple[Array, Array]:
         n_wires, n_rows = shape = stretch.letters.shape
-        most_moves = int(np.count_nonzero(stretch.kinds != AHEAD)) * (4 * n_wires + 2) + 1
+        n_due = int(np.count_nonzero(stretch.kinds != AHEAD))
+        most_moves = n_due * (6 * n_wires + 2) + 1
+        n_pairs = 1 if self.is_tree else min(8, 1 + np.count_nonzero(stretch.letters) / n_rows / 2)
+        budget = int(self.work_per_row * n_due / (n_pairs * n_rows + 2 * n_wires + _MOVE_OVERHEAD))
         rows = Rows(
             letters=np.zeros(shape, np.uint8),
             spanned=np.zeros(shape, np.int8),
