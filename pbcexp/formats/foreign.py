@@ -44,12 +44,12 @@ _TEXTS = (
         "Quil",
         _EXPORT,
     ),
-    (r"\A(?:\s|#.*|//.*)*+(?:version\s+\d|qubits\s+\d)", "cQASM", _EXPORT),
+    (r"\A\s*+(?:version\s+\d|qubits\s+\d)", "cQASM", _EXPORT),
     (r"^[ \t]*(?:operation\s+\w+\s*\(|namespace\s+[\w.]+\s*\{|open\s+Microsoft\.)", "Q#", _EXPORT),
     (r"^[ \t]*(?:QINIT\s+\d+\s+CREG)", "OriginIR", _EXPORT),
     (r"^[ \t]*register\s+\w+\[|^[ \t]*prepare_all\b", "Jaqal", _EXPORT),
     (r"\A\s*name\s+\S+\s+version\s+\d", "Blackbird", _EXPORT),
-    (r"\A\s*\d+\s*\n\s*\d+\s+[a-z]\w*\s+\d", "qsim's text", _EXPORT),
+    (r"\A\s*+\d++[ \t]*+\n\s*+\d+\s+[a-z]\w*\s+\d", "qsim's text", _EXPORT),
     (r"\bfunc\.func\b|^[ \t]*module\s*(?:@\w+\s*)?(?:attributes\s*)?\{", "MLIR", _EXPORT),
     (
         r"^[ \t]*(?:import\s+Quipper|module\s+\w+\s+where)",
@@ -67,7 +67,7 @@ _TEXTS = (
         "Synthesise a circuit from it first",
     ),
     (
-        r"^\.[io]\s+\d+\s*$[\s\S]*^[01-]+\s+[01~-]+\s*$",
+        r"\A\s*+\.[io] +\d+ *$[\s\S]*^[01-]+[ |]+[01~-]+ *$",
         "PLA, a truth table",
         "Synthesise a circuit from it first",
     ),
@@ -83,9 +83,10 @@ _TEXTS = (
         "If you saved a web page, download the raw file",
     ),
 )
+_COMMENT = re.compile(r"^[ \t]*+(?:#|//).*|/\*[\s\S]*?(?:\*/|\Z)", re.MULTILINE)
 _N_CHARACTERS = 100_000  # enough for any header, and few enough to search at once
 _OPENQASM = re.compile(
-    r"\bOPENQASM\b|\b[qc]reg\s|\b(?:qu)?bit\b[^\n]*;|\binclude\s|\$\d[^\n]*;|\bgate\s+\w[^;]*\{"
+    r"\bOPENQASM\b|\b[qc]reg\s|\b(?:qu)?bit\b.{0,200};|\binclude\s|\$\d.{0,200};|\bgate\s"
 )
 
 
@@ -97,8 +98,8 @@ def check_not_binary(data: bytes) -> None:
 
 def check_not_foreign(text: str) -> None:
     """For a text that a reader has refused."""
-    head = text[:_N_CHARACTERS]
-    if re.match(r"(?:\s|//.*)*+OPENQASM\s", head):
+    head = _COMMENT.sub("", text[:_N_CHARACTERS])
+    if re.match(r"\s*+OPENQASM\s", head):
         return
     for pattern, name, advice in _TEXTS:
         if re.search(pattern, head, re.MULTILINE):

@@ -13,13 +13,10 @@ from pbcexp.circuits.circuit import Circuit
 from pbcexp.circuits.exact.controls import Writer
 from pbcexp.circuits.gate_kernels import H, X
 from pbcexp.formats.netlists.blocks import Block, Call, code_lines, numbered
+from pbcexp.formats.netlists.qc import is_qc
 from pbcexp.formats.refusals import Lacking, Mistake, on_line
 
-_START = re.compile(
-    r"(?:\s|#[^\n]*+)*+(?:\.(?:version|mode)\b[^\n]*+(?:\s|#[^\n]*+)*+)*+"
-    r"\.(?:numvars|variables|inputs[^\n]*\s*\.numvars|define|module)\s",
-    re.IGNORECASE,
-)
+_LINES = re.compile(r"^[ \t]*+\.(?:numvars|variables)\s", re.IGNORECASE | re.MULTILINE)
 _GATE = re.compile(r"(t|f|p|pi|v|v\+|h|x|y|z)([0-9]{1,9})?")
 # The letters of a gate -> its name in `add_controlled`, its power and its number of targets
 _GATES = {"t": ("x", 1, 1), "f": ("swap", 1, 2), "v": ("px", 2, 1), "v+": ("px", -2, 1)}
@@ -33,7 +30,7 @@ _Lines = Iterator[tuple[int, list[str]]]
 
 
 def is_real(text: str) -> bool:
-    return _START.match(text) is not None
+    return is_qc(text) and _LINES.search(text) is not None  # both formats start with a directive
 
 
 def read_real(text: str, rule: AngleRule, toffoli: str, *, hadamards: bool) -> Circuit:

@@ -80,8 +80,8 @@ def _check_opaque_gates(text: str) -> None:
         return
     known = known_gates(quantinuum=False)
     for name, kind in qasm_text.declarations(text).items():
-        is_used = kind == "opaque" and len(re.findall(rf"\b{name}\b", text)) > 1
-        if is_used and (name in known or name.lower() in known):
+        is_known = kind == "opaque" and (name in known or name.lower() in known)
+        if is_known and len(re.findall(rf"\b{name}\b", text)) > 1:
             log.warning(
                 f"The gate '{name}' is opaque, and is read as the known gate of that name. "
                 "Define it if you mean another."

@@ -20,8 +20,8 @@ from pbcexp.formats.qasm.qasm_text import KEYWORD
 
 _GAP = rb"(?:[ \t\r\n]|//[^\r\n\0]*+)*+"
 _HEADER = re.compile(
-    rb'%bOPENQASM (?:2\.0;%binclude "qelib1\.inc";|(3)(?:\.[01])?;(%binclude "stdgates\.inc";)?)'
-    % (_GAP, _GAP, _GAP)
+    rb'%b(?:OPENQASM (2)\.0;%binclude "qelib1\.inc";|(?:OPENQASM 3(?:\.[01])?;|(?=include "std))'
+    rb'(%binclude "(?:stdgates|qelib1)\.inc";)?)' % (_GAP, _GAP, _GAP)
 )
 # The declarations before a definition, its head and its body
 _DEFINITION = re.compile(
@@ -48,7 +48,7 @@ def read_plain(data: bytes, rule: AngleRule) -> Circuit | None:
     header = _HEADER.match(data)
     if header is None:
         return None
-    version, at, declarations = 3 if header[1] else 2, header.end(), []
+    version, at, declarations = 2 if header[1] else 3, header.end(), []
     bodies = Bodies(rule, version, brakets=not header[2])
     while version == 3 and (found := _DEFINITION.match(data, at)):
         body = _COMMENT.sub(b"", found[3]).decode(errors="replace")
@@ -73,7 +73,10 @@ def read_plain(data: bytes, rule: AngleRule) -> Circuit | None:
         span = bodies.add(word, kind) if kind > 0 else (0, 0, 0)
         if span is None:
             return None
-        if kind < 0:
+        if kind == kernels.ALONE:
+            if not bodies.is_global_phase(word):
+                return None
+        elif kind < 0:
             if not (_PHYSICAL if kind == kernels.PHYSICAL else _REGISTER[version]).fullmatch(word):
                 return None
             names.add(word)

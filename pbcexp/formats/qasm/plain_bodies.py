@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 
 from pbcexp.circuits import gate_kernels as op
 from pbcexp.circuits.angles import AngleRule
@@ -78,6 +79,11 @@ _ONE_AXIS = "rx", "ry", "rz", "p", "u1"
 _OTHER_NAMES = {
     other: name for other, name in (names.OPENQASM | names.BRAKET).items() if name in SHAPES
 }
+_CONTROLLED = {name: f"c{name}" for name in ("x", "y", "z", "h", "swap", "cx")}
+_INVERSES = {name: name for name in ("x", "y", "z", "h", "p", "rx", "ry", "rz", "cx", "cz")}
+_INVERSES |= {a: b for name in ("s", "t", "sx") for a, b in permutations((name, f"{name}dg"))}
+# A modifier -> the standard gates that it makes of others. An inverse also negates the angle.
+_MODIFIED = {"ctrl": _CONTROLLED, "ctrl(1)": _CONTROLLED, "ctrl(2)": {"x": "ccx"}, "inv": _INVERSES}
 _MOST_STEPS = 200  # in one definition; the general reader has the limits for longer ones
 _NAME = re.compile(
     rf"(?!{KEYWORD}|(?:measure|reset|barrier|pi|if|gate|[qc]reg)\b)[A-Za-z_]\w*", re.ASCII
@@ -138,11 +144,20 @@ class Bodies:
 
     def add(self, word: str, n_operands: int) -> Span | None:
         """What the word stands for, or None if it is no known gate."""
-        name, bracket, arguments = word.partition("(")
+        *modifiers, word = word.split("@")
+        name, bracket, arguments = word.lstrip(" \t\r\n").partition("(")
         name = name.rstrip(" \t\r\n")
         values = (
             plain_values(arguments[:-1], divides_integers=self._version == 2) if bracket else []
         )
+        for modifier in reversed(modifiers):
+            if values is None or self._version == 2 or name in self._own:
+                return None
+            modifier = "".join(modifier.split())
+            name = _MODIFIED.get(modifier, {}).get(_OTHER_NAMES.get(name, name), "")
+            values = [(-value, slack) for value, slack in values] if modifier == "inv" else values
+            if name in self._own:
+                return None
         if values is None or (gate := self._look_up(name, (len(values), n_operands))) is None:
             return None
         gates, values = self.gates, self._judged(values)
@@ -166,6 +181,10 @@ class Bodies:
         if shared:
             self._rotations[name] = start, len(gates), len(gates.angles) - 1
         return start, len(gates), 0
+
+    def is_global_phase(self, word: str) -> bool:
+        found = re.fullmatch(r"gphase\s*\((.*)\)", word)
+        return bool(found and len(plain_values(found[1], divides_integers=False) or ()) == 1)
 
     def _look_up(self, name: str, shape: tuple[int, int]) -> "str | _Definition | None":
         if own := self._own.get(name):

@@ -1,6 +1,6 @@
 """Scan a plain OpenQASM program: registers and a flat list of gates.
 
-A *word* is a register's name, or a statement up to its operands, such as `cx` or `rz(pi/4)`.
+A *word* is a register's name, or a statement up to its operands, such as `cx` or `inv @ rz(1)`.
 Each distinct word gets a row of `words`, whose columns are named below. A *call* is a row
 (word, a, b, c) with the numbers of its qubits; a measurement has its bit as b. The scanner knows
 no gate, and gives up on whatever it does not expect, so that a full parser can say what is wrong.
@@ -17,6 +17,7 @@ FIRST, SIZE = 3, 4  # of a register
 LONE = 5  # 1 for a bit that is declared without a size
 QUBITS, BITS = -1, -2
 PHYSICAL = -3  # a qubit such as $3
+ALONE = -4  # a statement without operands
 
 KEYWORDS = b"qreg creg qubit bit barrier measure "
 """The text starts with these, which makes them the words 0 to 5."""
@@ -27,7 +28,7 @@ _CLASS = np.zeros(256, np.uint8)
 _CLASS[list(b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_$")] = _LETTER
 _CLASS[list(b" \t\r\n")] = _SPACE
 _END, _LF, _CR, _OPEN, _CLOSE, _COMMA, _MINUS, _SLASH, _0, _9 = b"\0\n\r(),-/09"
-_SEMICOLON, _GREATER, _LEFT, _RIGHT, _EQUALS, _DOLLAR = b";>[]=$"
+_SEMICOLON, _GREATER, _LEFT, _RIGHT, _EQUALS, _DOLLAR, _AT = b";>[]=$@"
 
 
 @kernel
@@ -50,10 +51,19 @@ def scan(text: Array, words: Array, slots: Array, calls: Array, version: int) ->
             while _CLASS[text[at]] == _LETTER:
                 digest = digest * 31 + text[at]
                 at += 1
-            if head < 0:
+            while head < 0:  # the word goes on with each bracket, and with the name after each @
                 ahead, depth = at, 0
                 while _CLASS[text[ahead]] == _SPACE:
                     ahead += 1
+                if text[ahead] == _AT:
+                    at = ahead + 1
+                    while _CLASS[text[at]] == _SPACE:
+                        at += 1
+                    while _CLASS[text[at]] == _LETTER:
+                        digest = digest * 31 + text[at]
+                        at += 1
+                elif text[ahead] != _OPEN:
+                    break
                 while text[ahead] != _END and (depth or text[ahead] == _OPEN):
                     depth += int(text[ahead] == _OPEN) - int(text[ahead] == _CLOSE)
                     digest = digest * 31 + text[ahead]
@@ -94,7 +104,7 @@ def scan(text: Array, words: Array, slots: Array, calls: Array, version: int) ->
                 else:
                     head, stated_size = word, index
                     declares = word in (_QUBIT, _BIT)
-                    if words[word, KIND] < 0 or (version == 2 if declares else index >= 0):
+                    if ALONE < words[word, KIND] < 0 or (version == 2 if declares else index >= 0):
                         return 0, -1
                     continue
             elif assignment == 2:
@@ -157,6 +167,12 @@ def scan(text: Array, words: Array, slots: Array, calls: Array, version: int) ->
                         calls[n_calls, i + 1] = operands[i, 0] + offset
                     n_calls += 1
             head, separated, assignment, at = -1, True, 0, at + 1
+        elif byte == _SEMICOLON and version == 3 and head >= _BARRIER and not n_operands:
+            if head != _BARRIER:
+                if words[head, KIND] > 0:
+                    return 0, -1
+                words[head, KIND] = ALONE
+            head, at = -1, at + 1
         elif byte == _EQUALS and assignment == 1:
             assignment, at = 2, at + 1
         elif byte == _COMMA and not separated and head != _MEASURE:

@@ -26,6 +26,8 @@ gate sx a { h a; // not the usual one
 gate outer(t) a, b { own(2 * t, pi) b, a; sx a; }
 """
 GATES = SHAPES | {"own": (2, 2), "outer": (1, 2), "U": (3, 1), "cnot": (0, 2), "cphase": (1, 2)}
+GATES |= {"ctrl @ x": (0, 2), "ctrl(2) @ x": (0, 3), "ctrl @ ctrl @ x": (0, 3), "inv @ t": (0, 1)}
+GATES |= {"inv @ rz": (1, 1), "ctrl @ swap": (0, 3), "inv @ si": (0, 1), "ctrl @ h": (0, 2)}
 EXACT_ANGLES = [angle for angle in ANGLES if angle != "(1+2)/3 - pi"] + ["\u03c0/4"]
 
 
@@ -45,6 +47,7 @@ def program(rng, n_gates=6):
             lines.append(rng.choice(forms))
         else:
             lines.append(f"{name}{angles} {', '.join(operands)};")
+    lines += rng.choice([[], ["gphase(pi / 3);", "barrier;", "gphase(pi / 3);"]])
     lines.insert(
         rng.choice([0, 3]), DEFINITIONS if "own" in str(lines) or "outer" in str(lines) else ""
     )

@@ -77,7 +77,7 @@ class Control:
                 seen.add(label)
                 tested = evaluator.compared(node.target, target, label)
                 equal = values.truth(self._machine, evaluator.binary("==", tested, label))
-                if getattr(target, "type", None) and target.type.width:  # -1 and 3 may both match
+                if getattr(target, "signed", False):  # -1 and 3 may match the same two bits
                     equal = logic.both(equal, logic.negation(matched))
                 test, matched = logic.xor(test, equal), logic.xor(matched, equal)
             tests.append(test)

@@ -1,4 +1,4 @@
-"""Parse a program's simplest statements without the reference parser, which takes 5 ms for each.
+"""Parse a program's simplest statements without the reference parser, which is far slower.
 
 A run of them outside all braces is set aside, a barrier on a numbered name keeps its place while
 the rest is parsed, and then its nodes are put back.
@@ -37,7 +37,7 @@ class Angle(ast.FloatLiteral):
 
 def set_aside(text: str) -> tuple[str, list[list[Any]]]:
     """The text that is left, with each line at its number, and the nodes of each run."""
-    if _PLACE in text or re.search(r"\b(?:def)?cal\b|[\"'][^\"'\n]*[;{}][^\"'\n]*[\"']", text):
+    if _PLACE in text or re.search(r"\b(?:def)?cal\b", text):  # pulses have their own grammar
         return text, []
     # A program may give pi another value.
     nodes = _Nodes(knows_pi=not re.search(r"(?:pi|\u03c0)\s*(?:=|;)", text))

@@ -36,11 +36,11 @@ def operate(
             return exact
     if kind.kind == "uint":
         a, b = _wrapped(machine, a, kind), b if symbol == "**" else _wrapped(machine, b, kind)
-    if symbol in BITWISE or None in (a.constant, b.constant):
+    if None in (a.constant, b.constant):
         result = combined(machine, symbol, a, b)
     elif isinstance(known := numbers.arithmetic(symbol, a.constant, b.constant), float):
         return known  # type: ignore[return-value]  # a negative power
-    elif symbol in numbers.COMPARISONS or kind == INT:
+    elif symbol in numbers.COMPARISONS or (kind == INT and symbol not in BITWISE):
         return known
     else:
         result = Word.of(known)

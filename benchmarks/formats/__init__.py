@@ -1,0 +1,1 @@
+"""How fast circuits are read."""
