@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 
 from pbcexp.base.commutation import CommutationIndex
-from pbcexp.base.gf2 import Basis, combine, gather, ones
+from pbcexp.base.gf2 import Basis, combine, ones
 from pbcexp.base.pauli import Pauli
 from pbcexp.cores.core import Core
 from pbcexp.cores.packed import PACKED
@@ -98,8 +98,9 @@ def _form(events: Sequence[Event], paulis: Sequence[Pauli]) -> RotationForm:
     leads = sorted(rows)
     pivots = sum(1 << lead for lead in leads)
     # In reduced echelon form, a vector's coordinates are its bits at the pivots.
-    columns = [0] * pivots.bit_length()
+    columns, places = [0] * pivots.bit_length(), [0] * pivots.bit_length()
     for qubit, lead in enumerate(leads):
+        places[lead] = 1 << qubit
         for lower in ones(rows[lead] & pivots)[:-1]:
             rows[lead] ^= rows[lower]
         for position in ones(rows[lead]):
@@ -110,7 +111,7 @@ def _form(events: Sequence[Event], paulis: Sequence[Pauli]) -> RotationForm:
         z = pauli.z & in_range
         if is_whole:
             return Pauli(pauli.x, z, pauli.phase)
-        return Pauli(gather(pauli.x, leads), combine(z, columns), pauli.phase)
+        return Pauli(combine(pauli.x, places), combine(z, columns), pauli.phase)
 
     numbers: dict[int, int] = {}
 

@@ -31,7 +31,8 @@ _LEAST_NANOSECONDS, _GROWTH = 1e7, 4
 _STEPS_AT_THE_PEAK = 30
 """An exact attempt ends early at a number of terms that it could not take through so many steps."""
 SEARCH_SHARE, _MOST_SEARCH_NANOSECONDS = 0.25, 2e9
-_FIRST_TRIES, _HEAT = 500, 0.2
+_FIRST_TRIES, _HEAT = 500, 0.02
+"""At a heat of 0.2, the orders lost up to three times as much weight at 12,000 terms."""
 
 
 class Propagation:
@@ -39,7 +40,7 @@ class Propagation:
 
     def __init__(self, events: Sequence[Event], readout: Pauli, n_qubits: int) -> None:
         self._events, self._readout = events, readout
-        self._may_reorder = is_unitary(events)
+        self._may_reorder = len(events) > 1 and is_unitary(events)
         order = list(range(len(events)))
         is_large = len(events) > FEW_EVENTS and len(x_span(axes(events))) > _FEW_QUBITS
         if self._may_reorder and is_large:
@@ -75,7 +76,7 @@ class Propagation:
             found = walk.mean(min(peak, most_terms), effort)
             self.spent += walk.spent
             if found:
-                return found[0]
+                return found.value
         return None
 
     def approximate(self, limits: list[int]) -> Mean:
@@ -83,13 +84,13 @@ class Propagation:
         values = []
         for limit in limits:
             walk = self._walk(limit * len(self._events) * TERM_NANOSECONDS, may_drop=True)
-            value, dropped = walk.mean(limit) or (0.0, math.inf)
+            value, dropped, squares = walk.mean(limit) or (0.0, math.inf, 1.0)
             self.spent += walk.spent
             values.append(min(max(value, -1.0), 1.0))
             if not dropped:
                 break
         low, high = (min(max(value + error, -1.0), 1.0) for error in (-dropped, dropped))
-        return Mean(values[-1], low, high, tuple(values[:-1]))
+        return Mean(values[-1], low, high, tuple(values[:-1]), squares)
 
     def _walk(self, effort: float, *, may_drop: bool) -> PackedWalk:
         """In the best order that a share of `effort` finds, whatever was searched before."""
@@ -105,7 +106,7 @@ class Propagation:
     def _search(self, most_tries: float) -> bool:
         """Anneal in rounds, each as long as all before it. Say whether the order has changed."""
         before = self._order
-        while self._tries + (tries := max(self._tries, _FIRST_TRIES)) <= most_tries:
+        while self._tries + (tries := max(self._tries + 1, _FIRST_TRIES)) <= most_tries:
             if not self._tries:
                 self._cost = anneal(*self._tables, self._order, 0, _HEAT)
             order, self._tries = self._order.copy(), self._tries + tries
@@ -115,8 +116,9 @@ class Propagation:
 
     @cached_property
     def _tables(self) -> tuple[np.ndarray, np.ndarray]:
-        stairs = staircase(self._events, [])
-        table = pack(axes(stairs.events), words_for(stairs.n_qubits))
+        # Not in a staircase's basis: that drops each Z on a qubit still at |0>, in one order only.
+        width = max(axis.support.bit_length() for axis in axes(self._events))
+        table = pack(axes(self._events), words_for(width))
         return table, PACKED.symplectic_products(table, table)
 
     def _staircase(self) -> Staircase:

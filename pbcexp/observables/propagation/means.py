@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 RUNGS, RUNG_RATIO = 4, 4
 """All the values at fewer terms together cost a third of the last."""
+MOST_LOST = 0.25
+"""With more of the squared weight gone, a value stays near 0 whether or not the truth is there."""
 LAST_MOVE, MOVE_BEFORE = 2e-3, 1e-2
 """How far a settled value may have moved between rungs, as shares of its scale."""
 
@@ -35,6 +37,8 @@ class Mean(NamedTuple):
     """The truth is from `low` to `high` for certain."""
     fewer: tuple[float, ...] = ()
     """The values on the lower rungs, the lowest first. On rungs that are left out it is `value`."""
+    lost: float = 0.0
+    """The share of the squared weight that was dropped; in a sum, weighted like the values."""
 
     @staticmethod
     def exactly(value: float) -> "Mean":
@@ -51,7 +55,9 @@ class Mean(NamedTuple):
         ends = [a * b + 0.0 for a in (self.low, self.high) for b in (other.low, other.high)]
         rungs = range(max(len(self.fewer), len(other.fewer)))
         fewer = tuple(self.on_rung(rung) * other.on_rung(rung) for rung in rungs)
-        return Mean(self.value * other.value + 0.0, min(ends), max(ends), fewer)
+        return Mean(
+            self.value * other.value + 0.0, min(ends), max(ends), fewer, max(self.lost, other.lost)
+        )
 
 
 def weighted_sum(terms: Iterable[tuple[float, Mean]]) -> Mean:
@@ -62,6 +68,7 @@ def weighted_sum(terms: Iterable[tuple[float, Mean]]) -> Mean:
         sum((w * (mean.low if w > 0 else mean.high) for w, mean in terms), 0.0),
         sum((w * (mean.high if w > 0 else mean.low) for w, mean in terms), 0.0),
         tuple(sum(w * mean.on_rung(rung) for w, mean in terms) for rung in rungs),
+        sum(abs(w) * mean.lost for w, mean in terms),
     )
 
 
@@ -70,6 +77,6 @@ def has_settled(mean: Mean, scale: float) -> bool:
     if max(mean.high - mean.value, mean.value - mean.low) <= LAST_MOVE * scale:
         return True
     moves = [abs(b - a) for a, b in pairwise((*mean.fewer, mean.value))]
-    if len(moves) < RUNGS - 1:
+    if len(moves) < RUNGS - 1 or mean.lost > MOST_LOST * scale:
         return False
     return moves[-1] <= LAST_MOVE * scale and moves[-2] <= MOVE_BEFORE * scale

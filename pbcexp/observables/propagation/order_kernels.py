@@ -10,8 +10,11 @@ import numpy as np
 from pbcexp.base.jit import Array, borrowing_kernel, kernel
 from pbcexp.base.packed_kernels import bit_at, lowest_bit, random_word, shifted_down
 
-GROWTH = 0.5
-"""A dimension is taken to multiply the terms by 2 to this power: few keys of a space occur."""
+GROWTH = 0.25
+"""A dimension is taken to multiply the work by 2 to this power, since few keys of a space occur.
+
+On Ising, Heisenberg and random grids, 0.15 to 0.5 lost about the same weight at 12,000 terms.
+"""
 _LONGEST_RUN, _SHORTEST_REACH = 12, 0.3
 
 

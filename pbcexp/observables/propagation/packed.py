@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from itertools import islice
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,6 +35,14 @@ _ROUNDING = 1e-12
 _NO_LEVEL = -(2**40)
 
 
+class Outcome(NamedTuple):
+    value: float
+    dropped: float
+    """The sum of the dropped weights' magnitudes, which bounds the error."""
+    squares: float
+    """The sum of their squares. Rotations keep that sum for the whole at 1."""
+
+
 def bytes_per_term(n_slots: int) -> int:
     """The most memory that is taken for each term that is kept."""
     return (OVERSHOOT + 2) * 8 * (words_for(n_slots) + 1)
@@ -49,13 +57,10 @@ class PackedWalk:
         self.spent = 0.0
         """The effort of the last call of `mean`."""
 
-    def mean(self, most_terms: int, most_effort: float = math.inf) -> tuple[float, float] | None:
-        """The mean, and the sum of the dropped weights' magnitudes, which bounds its error.
-
-        None if it takes more effort, or more terms where none may be dropped.
-        """
+    def mean(self, most_terms: int, most_effort: float = math.inf) -> Outcome | None:
+        """None if the mean takes more effort, or more terms where none may be dropped."""
         first = ONE | self._walk.key & IMAGINARY, np.float64(self._walk.weight).view(np.int64)
-        chunks, dropped, floor = [np.array(first, np.int64)], 0.0, _NO_LEVEL
+        chunks, dropped, floor = [np.array(first, np.int64)], np.zeros(2), _NO_LEVEL
         done, length, rng = 0, LONGEST_BLOCK, Random(0)
         most = most_terms * (OVERSHOOT if self._may_drop else 1)
         self._words, self.spent = 1, 0.0
@@ -78,7 +83,8 @@ class PackedWalk:
                 if self.spent > most_effort:
                     return None
         weights = np.concatenate(chunks).view(float)[self._words :: self._words + 1]
-        return float(weights.sum()), dropped and dropped + _ROUNDING
+        magnitudes, squares = dropped.tolist()
+        return Outcome(float(weights.sum()), magnitudes and magnitudes + _ROUNDING, squares)
 
     def _block(self, done: int, length: int) -> list[Row]:
         self._rows += islice(self._coming, max(0, done + length - len(self._rows)))
@@ -100,43 +106,46 @@ class PackedWalk:
 
     def _advanced(
         self, terms: Array, edges: Array, rows: list[Row], floor: int, most: int
-    ) -> tuple[list[Array], float] | None:
+    ) -> tuple[list[Array], Array] | None:
         """The terms after a block and the weight dropped, or None if there are more than `most`."""
         block = self._masks(rows), np.array([row.matrix for row in rows], float)
         sizes: list[float] = []
+        lost = np.zeros((math.ceil((len(edges) - 1) / CHUNK_BUCKETS), 2))
 
         def advance(chunk: int) -> Any:
             if sum(sizes) > most:
                 return None
             own = edges[chunk * CHUNK_BUCKETS : (chunk + 1) * CHUNK_BUCKETS + 1]
-            found = kernels.advance(terms, own, *block, floor, CANCELLED, most, *self._layout)
-            sizes.append(math.inf if found[2] < 0 else self._count(found[0]))
-            return found
+            limits = floor, CANCELLED, most
+            found, work = kernels.advance(terms, own, *block, *limits, lost[chunk], *self._layout)
+            sizes.append(math.inf if work < 0 else self._count(found))
+            return found, work
 
-        results = _each(advance, math.ceil((len(edges) - 1) / CHUNK_BUCKETS))
+        results = _each(advance, len(lost))
         if sum(sizes) > most:
             return None
-        chunks, dropped, work = zip(*results, strict=True)
+        chunks, work = zip(*results, strict=True)
         self.spent += sum(work) * TERM_NANOSECONDS * (1 + self._words) / 2
-        return list(chunks), sum(dropped)
+        return list(chunks), lost.sum(axis=0)
 
     def _sorted(
         self, chunks: list[Array], done: int, rows: list[Row], most_terms: int, rng: Random
-    ) -> tuple[Array, Array, int, float]:
+    ) -> tuple[Array, Array, int, Array]:
         """The best terms by bucket, the buckets' edges, the cut's level, and the weight lost."""
         counts = list(map(self._count, chunks))
         kept, cut, ties = min(sum(counts), most_terms), _NO_LEVEL, [0] * len(chunks)
         n_digits = min((kept // BUCKET_TERMS).bit_length(), MOST_BUCKET_DIGITS)
+        lost = np.zeros((len(chunks), 2))
         if counts == [kept] and not n_digits:
-            return chunks[0], np.array([0, kept]), cut, 0.0
+            return chunks[0], np.array([0, kept]), cut, lost[0]
         labels = [np.zeros(count, np.int16) for count in counts]
         if kept < sum(counts):
             cut, ties = self._cut(chunks, labels, self._masks(self._rows[done - 1 : done])[0], kept)
         digits = self._packed(_unchanged_by(rows, n_digits, rng))
         sizes = np.zeros((len(chunks), (1 << n_digits) + 1), np.int64)
-        dropped = _each(
+        _each(
             lambda c: kernels.address(
-                chunks[c], labels[c], cut, ties[c], digits, sizes[c], *self._layout
+                chunks[c], labels[c], cut, ties[c], digits, sizes[c], lost[c], *self._layout
             ),
             len(chunks),
         )
@@ -149,7 +158,7 @@ class PackedWalk:
             lambda c: kernels.scatter(chunks[c], labels[c], ends[c], terms, *self._layout),
             len(chunks),
         )
-        return terms, edges, cut, sum(dropped)
+        return terms, edges, cut, lost.sum(axis=0)
 
     def _cut(
         self, chunks: list[Array], levels: list[Array], masks: Array, kept: int

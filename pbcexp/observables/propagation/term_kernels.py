@@ -2,6 +2,7 @@
 
 `masks[row]` has the masks of a `slots.Row`, each of as many words as a key. `shape` is a tuple with
 an entry for each word, so that the loops over words are unrolled; an empty one serves any number.
+`lost` gathers the dropped weights' magnitudes, and their squares.
 The loops avoid branches, since which way a term goes is as good as random.
 """
 
@@ -169,14 +170,15 @@ def _share(
     matrix: Array,
     floor: int,
     cancelled: float,
+    lost: Array,
     words: int,
     shape: Any,
-) -> tuple[int, float]:
-    """Append each pair's two terms. Return how many are kept, and the weight dropped.
+) -> int:
+    """Append each pair's two terms. Return how many are kept.
 
     A term that vanishes or is below `floor` leaves a gap: a key of zeros, for which nothing holds.
     """
-    words, n_kept, dropped = len(shape) or words, 0, 0.0
+    words, n_kept, dropped, squares = len(shape) or words, 0, 0.0, 0.0
     stay, move, partner_stay, partner_move = matrix[0], matrix[1], matrix[2], matrix[3]
     if _holds(masks, SHIFT * words, masks, SIGNS, words):
         partner_move = -partner_move
@@ -200,9 +202,10 @@ def _share(
                 key = pairs[_at(source + word)] ^ -side & masks[_at(SHIFT * words + word)]
                 terms[_at(target + word)] = key & kept
             terms[_at(target + words)] = weight
-            dropped += _weight(magnitude & (kept ^ counts))
-            n_kept -= kept
-    return n_kept, dropped
+            loss = _weight(magnitude & (kept ^ counts))
+            n_kept, dropped, squares = n_kept - kept, dropped + loss, squares + loss * loss
+    lost[0], lost[1] = lost[0] + dropped, lost[1] + squares
+    return n_kept
 
 
 @borrowing_kernel
@@ -220,15 +223,15 @@ def advance(
     floor: int,
     cancelled: float,
     most: int,
+    lost: Array,
     words: int,
     shape: Any,
-) -> tuple[Array, float, int]:
+) -> tuple[Array, int]:
     """Take the buckets between `edges` through some steps, one bucket at a time.
 
-    Return their terms, the weight dropped, and the terms handled, or -1 if more than `most` arose.
+    Return their terms, and the number handled, or -1 if a bucket grew to more than `most`.
     """
     room = total = work = 0
-    dropped = 0.0
     terms = pairs = np.empty(0, np.int64)
     table = np.empty(0, np.int32)
     result = np.empty(2 * (edges[-1] - edges[0]) * (words + 1), np.int64)
@@ -254,12 +257,13 @@ def advance(
             count, n_pairs = _part(terms, count, pairs, step, words, shape)
             if not is_new:
                 n_pairs = _join(pairs, n_pairs, table, words, shape)
-            n_kept, lost = _share(
-                pairs, n_pairs, terms, count, step, matrices[row], floor, cancelled, words, shape
+            matrix = matrices[row]
+            n_kept = count + _share(
+                pairs, n_pairs, terms, count, step, matrix, floor, cancelled, lost, words, shape
             )
-            count, n_kept, dropped = count + 2 * n_pairs, count + n_kept, dropped + lost
+            count += 2 * n_pairs
             if n_kept > most:
-                return result, dropped, -1
+                return result, -1
         count, _ = _part(terms, count, pairs, closing_up, words, shape)
         size = count * (words + 1)
         if total + size > len(result):
@@ -267,7 +271,7 @@ def advance(
             _copy(result, 0, earlier, 0, total)
         _copy(result, total, terms, 0, size)
         total += size
-    return result[:total], dropped, work
+    return result[:total], work
 
 
 @borrowing_kernel
@@ -291,15 +295,16 @@ def address(
     ties: int,
     digits: Array,
     sizes: Array,
+    lost: Array,
     words: int,
     shape: Any,
-) -> float:
-    """Replace each level by a bucket, and count their sizes. Return the weight that is dropped.
+) -> None:
+    """Replace each level by a bucket, and count their sizes.
 
     The terms below `cut`, and all but the first `ties` at it, go to the last bucket. Binary digit
     d of another's bucket says whether the mask `digits[d]` holds.
     """
-    words, dropped, last = len(shape) or words, 0.0, len(sizes) - 1
+    words, dropped, squares, last = len(shape) or words, 0.0, 0.0, len(sizes) - 1
     for term in range(len(labels)):
         source, bucket, level = term * (words + 1), 0, labels[_at(term)]
         for digit in range(len(digits) // words):
@@ -309,10 +314,11 @@ def address(
             bucket = 2 * bucket + (popcount(shared) & 1)
         ties -= level == cut
         is_dropped = _opaque(level - cut + (ties >> 63) >> 63)
-        dropped += abs(_weight(terms[_at(source + words)] & is_dropped))
+        loss = abs(_weight(terms[_at(source + words)] & is_dropped))
+        dropped, squares = dropped + loss, squares + loss * loss
         bucket = labels[_at(term)] = bucket ^ is_dropped & (bucket ^ last)
         sizes[_at(bucket)] += 1
-    return dropped
+    lost[0], lost[1] = dropped, squares
 
 
 @borrowing_kernel
