@@ -73,7 +73,11 @@ def about_observables(
         form.events,
         tuple(map(pulled_back, paulis)),
         tuple(each.name for each in sums),
-        tuple({numbers[t]: w for t, w in (*o.terms.items(), *o.projected.items())} for o in sums),
+        tuple(
+            {numbers[pauli]: weight for pauli, weight in each.terms.items()}
+            | {numbers[term]: weight for term, weight in each.projected.items()}
+            for each in sums
+        ),
         tuple(map(sparse_name, numbers)),
         tuple(Projected(pulled_back(t.pauli), (*map(pulled_back, t.conditions),)) for t in kept),
         sum(each.n_read for each in observables),

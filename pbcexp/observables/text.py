@@ -24,7 +24,7 @@ _NAME_IN_FRONT = re.compile(r"\A\s*(?!sep=)\w+ *= *")
 _SPARSE_OBSERVABLE = re.compile(
     r"\s*<SparseObservable with \d+ terms? on \d+ qubits?:(.*)>\s*", re.S
 )
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*|\A\s*(?://|```).*|\x1b\[[\d;]*m")
+_COMMENT = re.compile(r"(?<![ \t])[ \t]*#(?![A-Z/0]+[!?]|N/A).*|\A\s*(?://|```).*|\x1b\[[\d;]*m")
 """Also a code fence and a terminal's colours, but not a spreadsheet's #N/A or #REF!."""
 
 # Superscripts stay as they are, so that a power is never taken for more digits.
@@ -63,8 +63,9 @@ def read_inline(text: str, n_qubits: int) -> list[Term]:
         as_one_line = read_sum(text, n_qubits)
     except PbcError:
         return _read(text, n_qubits)
+    is_wrapped = not re.search(r"\n\s*[^-+\s]", text) and len(as_one_line) > 2
     require(
-        as_one_line == _read(text, n_qubits),
+        is_wrapped or as_one_line == _read(text, n_qubits),
         "The observable's line breaks can be read as blanks in one sum, or as the ends of terms. "
         "Write it on one line, or begin each line with + or -.",
     )

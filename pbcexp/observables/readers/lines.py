@@ -50,12 +50,19 @@ def _as_table(lines: Sequence[Cell], separator: str) -> list[tuple[Cell, complex
                 rows[0].line, "No row under this header has a Pauli and a number. Add one."
             )
         return None
+    if separator != " " and all(len(r.cells) > 1 and tables.holds_data(r) for r in rows[:start]):
+        is_header = any(
+            tables.role_of(cell) == "term" for row in rows[:start] for cell in row.cells
+        )
+        start *= is_header  # otherwise these are rows of terms with a mistake
     above, rows = rows[:start], rows[start:]
     named = [
         row for row in above if any(tables.role_of(c) in ("term", "weight") for c in row.cells)
     ]
     has_header = any(sum(map(bool, row.cells)) > 1 for row in named)
     is_regular = separator != " " and all(len(row.cells) > 1 for row in rows)
+    # With no header, each line may have its weight on either side.
+    is_regular &= len({tables.is_pauli(row.at(0)) for row in rows if tables.is_data(row)}) == 1
     if separator == " " and has_header:  # blanks also part the factors of one term
         has_header = all(len(row.cells) - len(named[-1].cells) in (0, 1) for row in rows)
         has_header &= all(sum(map(tables.is_pauli, row.cells)) < 2 for row in rows)

@@ -98,7 +98,7 @@ def read_table(above: list[Row], rows: list[Row]) -> list[tuple[Cell, complex]]:
     term, weight, others = _columns(header, rows)
     # Under the header, only a row of units is no term.
     between = [row for row in above if row.line > header.line]
-    rows = [row for row in between if _holds_data(row) or row.at(term)[:1].isalnum()] + rows
+    rows = [row for row in between if holds_data(row) or row.at(term)[:1].isalnum()] + rows
     total = rows.pop() if len(rows) > 1 and any(map(_TOTAL.fullmatch, rows[-1].cells)) else None
     for row in rows:
         for column in range(len(row.cells)):
@@ -119,10 +119,10 @@ def read_table(above: list[Row], rows: list[Row]) -> list[tuple[Cell, complex]]:
 
 def _likeness_to_a_header(row: Row) -> tuple[int, bool]:
     named = sum(role_of(cell) in ("term", "weight") for cell in row.cells)
-    return named, not _holds_data(row) and sum(bool(re.search(r"\w", c)) for c in row.cells) > 1
+    return named, not holds_data(row) and sum(bool(re.search(r"\w", c)) for c in row.cells) > 1
 
 
-def _holds_data(row: Row) -> bool:
+def holds_data(row: Row) -> bool:
     return any(is_pauli(cell) or is_number(cell) for cell in row.cells)
 
 

@@ -12,7 +12,7 @@ def _pattern(point: str, thousands: str) -> re.Pattern[str]:
     whole = rf"(?:[1-9]\d{{0,2}}(?:[{thousands} ']\d{{3}})+|\d+)"
     real = rf"(?:{whole}(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][-+]?\d+)?"
     number = rf"[-+]? ?{real}(?:[ij]| *[-+] *{real}[ij])?"
-    return re.compile(rf"{number}|[-+]?\( ?{number} ?\)")
+    return re.compile(rf"{number}|[-+]? ?\( ?{number} ?\)")
 
 
 _WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")

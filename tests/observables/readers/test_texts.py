@@ -108,6 +108,8 @@ def test_each_form_gives_the_same_terms(name, from_file):
         ('III,"1,234.5"\nIIZ,2.000', {"III": 1234.5, "IIZ": 2}),
         ("III;1\u202f234,5\nIIZ;2,000", {"III": 1234.5, "IIZ": 2}),
         ("III,(0.25)\nIIZ,(-2)", {"III": 0.25, "IIZ": -2}),
+        ("IIZ, -2\n0.5, Z1", {"IIZ": -2, "IZI": 0.5}),
+        ("2\tZ0\n0.5\t# the constant", {"IIZ": 2, "III": 0.5}),
         ("Z0\nZ1\n0.5", {"IIZ": 1, "IZI": 1, "III": 0.5}),
         ("Z0 -0.5\nZ1 -2", {"IIZ": -0.5, "IZI": -2}),
         ("Z0 - 0.5\n2 Z1", {"IIZ": 1, "III": -0.5, "IZI": 2}),
@@ -151,6 +153,8 @@ def test_a_file_with_two_readings_gets_a_message_that_names_both(content, both, 
         ("pauli,coeff\niii,n/a\nIYX,0.5", "line 2"),
         ("III,#N/A\nIYX,0.5", "line 1"),
         ("IYX,0.5\nIII,0.25-", "'0.25-' is not a number"),
+        ("0.25-\tIIZ\n0.5\tIYX", "'0.25-' is not a number"),
+        ("IIZ\t\nIYX\t0.5", "line 1: The weight is missing"),
         ("IYX,0.5\nIII,25%", "'25%' is not a number"),
         ("constant,0.25\nIYX,0.5", "line 1"),
         ("offset 0.25\nIYX 0.5", "line 1"),
@@ -204,6 +208,7 @@ def test_pasted_lines_that_make_two_sums_are_refused():
         read_observable("IZZ\n-0.5\nIYX\n-2", 3)
     with pytest.raises(pbcexp.PbcError, match="line breaks"):
         read_observable("0.5 Z0\nZ1", 3)
+    assert labelled(read_observable("Z0 +0.5\n-2 Z1", 3)) == {"IIZ": 1, "III": 0.5, "IZI": -2}
 
 
 def test_a_damaged_text_is_read_or_refused(from_file):
