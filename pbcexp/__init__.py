@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from pbcexp.api.subroutine import subroutine
     from pbcexp.schemes.block import Block
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Imported on first use, so that `--help` does not wait for numba.
 _HOMES = {

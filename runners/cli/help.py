@@ -31,6 +31,9 @@ tasks, each with an example:
 circuit.rows=2 circuit.cols=2 circuit.t=4 shots=256 epsilon=0.3
   method_study compare the input, the paper's method, lean and narrow
       python -m pbcexp task=method_study circuit=random_grid circuit.t=16
+  device_study find where compiled circuits have fewer faults than their input
+      python -m pbcexp task=device_study circuit=random_grid circuit.rows=2 circuit.cols=2 \
+noise=device device=AllToAll task.t_values=[4] task.reuse=[[12,6]]
   utility      draw a curve of IBM's 127-qubit kicked Ising experiment
       python -m pbcexp task=utility task.case=4b task.n_angles=3
   cutting      compare the shots of virtual states and of circuit cutting
@@ -53,7 +56,8 @@ options, the default first:
   cluster        slurm, local (submitit, here), ray_local; or hydra/launcher=joblib, ray
   experiment     hidden_shift_counts, hidden_shift_large, hidden_shift_hybrid, random_counts,
                  random_large, random_hybrid, boundary, sample_counts, robustness, t_counts,
-                 authors_code, scheme_scaling, boundary_gain, noise, narrow, cutting
+                 authors_code, scheme_scaling, boundary_gain, noise, narrow, cutting,
+                 noise_random, device, faults, utility
 
 values:
   shots=1024 seed=0 k=1 epsilon=0.1 p_fail=0.01 n_circuits=1 count_shots=32
