@@ -15,7 +15,7 @@ from tests.hybrid.observables import random_observable
 from tests.oracles import assert_sampled_from
 
 pytestmark = pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")
-SEEDS = [pytest.param(seed, marks=[] if seed < 3 else pytest.mark.slow) for seed in range(30)]
+SEEDS = [pytest.param(seed, marks=[] if seed < 2 else pytest.mark.slow) for seed in range(30)]
 SHAPES = [((), ()), ((3,), ()), ((), (2,)), ((2,), (2,)), ((2, 1), (3,)), ((2,), (2, 1))]
 """Of the parameter values, and of the observables."""
 N_QUBITS = 5

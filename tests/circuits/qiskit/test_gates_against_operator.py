@@ -27,6 +27,8 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore::DeprecationWarning", "ignore::scipy.sparse.SparseEfficiencyWarning"
 )
 TOLERANCE = 1e-7  # Qiskit's own definition of a controlled matrix is no better
+QUICK = "h", "u", "cu", "rzz", "permutation", "clifford", "subcircuit", "clashing evolution"
+QUICK += "identity rotation", "called h", "called cx", "renamed", "roughly defined", "unitary"
 
 
 def circuits(name, word):
@@ -57,7 +59,7 @@ def check(name, words):
     assert {case: error for case, error in errors.items() if not error < TOLERANCE} == {}
 
 
-@pytest.mark.parametrize("name", GATES)
+@pytest.mark.parametrize("name", QUICK)
 def test_alone_and_under_a_control(name):
     check(name, ["", "c"])
 

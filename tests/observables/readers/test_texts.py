@@ -211,6 +211,7 @@ def test_pasted_lines_that_make_two_sums_are_refused():
     assert labelled(read_observable("Z0 +0.5\n-2 Z1", 3)) == {"IIZ": 1, "III": 0.5, "IZI": -2}
 
 
+@pytest.mark.slow
 def test_a_damaged_text_is_read_or_refused(from_file):
     rng = random.Random(0)
     for text in [*FORMS.values()] * 25:
