@@ -15,6 +15,8 @@ def to_key(outcome: int, registers: Sequence[int]) -> str:
     >>> to_key(0b00110, (2, 3))
     '001 10'
     """
+    if len(registers) == 1:
+        return bin(outcome & (1 << registers[0]) - 1 | 1 << registers[0])[3:]
     parts = []
     for size in registers:
         parts.append(f"{outcome & ((1 << size) - 1) | 1 << size:b}"[1:])

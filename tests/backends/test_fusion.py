@@ -26,8 +26,7 @@ from tests.random_circuits import angled, dense_circuit, dynamic_circuit
 @pytest.fixture
 def small_tiles(monkeypatch):
     """Several tiles, stages and threads, even on a few qubits."""
-    settings = {"LEAST_WIDTH": 2, "TILE_BITS": 4, "RUN_BITS": 1, "_WORTH_A_THREAD": 1}
-    settings["_WORTH_FUSING"] = 0
+    settings = {"LEAST_WIDTH": 2, "TILE_BITS": 4, "RUN_BITS": 1, "_WORTH_FUSING": 0}
     for name, value in settings.items():
         monkeypatch.setattr(fused, name, value)
 

@@ -1,9 +1,12 @@
 """Apply steps to a state: several in each pass, and several passes to each tile in the cache."""
 
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from pbcexp.backends.exact.amplitude_kernels import apply_steps
@@ -11,7 +14,7 @@ from pbcexp.backends.exact.fusion.frame_kernels import Rewriting, reframe, resto
 from pbcexp.backends.exact.fusion.group_kernels import regroup
 from pbcexp.backends.exact.fusion.pass_kernels import LOW, into_passes, prepare, run_tiles
 from pbcexp.base.gf2 import Basis, ones
-from pbcexp.base.jit import Array, in_parallel
+from pbcexp.base.jit import Array
 
 LEAST_WIDTH = 14
 """On fewer qubits, making the matrices takes longer than they save."""
@@ -21,8 +24,6 @@ TILE_BITS, RUN_BITS = 14, 5
 """A tile has 2^14 amplitudes, which is half of a core's own cache, in runs of 2^5 neighbours."""
 MOST_PASSES = 64
 """For one tile. Their matrices take up to 1 MiB."""
-_WORTH_A_THREAD = 1 << 19
-"""Amplitudes times passes. That is half a millisecond, and a thread starts in a fifth of one."""
 
 
 class Steps(NamedTuple):
@@ -54,14 +55,23 @@ def apply(state: Array, steps: Steps, *, size: int, readouts: Array | None = Non
         apply_steps(state, size, *steps)
         return
     steps, passes = fuse(width, steps, readouts)
-    reached = size - 1 | 3
-    for own, span in _stages(passes):
-        reached |= int(np.bitwise_or.reduce(own[:, LOW:], None))
-        basis = _basis(span, reached)
-        n_inner = min(TILE_BITS, len(basis)) - 2
-        work = partial(run_tiles, state, own, *prepare(*steps, own, basis), n_inner)
-        least = 1 + _WORTH_A_THREAD // (len(own) << n_inner + 2)
-        in_parallel(work, 1 << len(basis) - 2 - n_inner, least=least)
+    reached, n_threads, running = size - 1 | 3, numba.config.NUMBA_NUM_THREADS, list[Future[None]]()
+    with ThreadPoolExecutor(n_threads) as pool:
+        for own, span in _stages(passes):  # each is prepared while the one before it runs
+            reached |= int(np.bitwise_or.reduce(own[:, LOW:], None))
+            basis = _basis(span, reached)
+            n_inner = min(TILE_BITS, len(basis)) - 2
+            work = partial(run_tiles, state, own, *prepare(*steps, own, basis), n_inner)
+            n_tiles = 1 << len(basis) - 2 - n_inner
+            edges = sorted({n_tiles * thread // n_threads for thread in range(n_threads + 1)})
+            _finish(running)
+            running = [pool.submit(work, *tiles) for tiles in pairwise(edges)]
+        _finish(running)
+
+
+def _finish(futures: list[Future[None]]) -> None:
+    for future in futures:
+        future.result()
 
 
 def fuse(width: int, steps: Steps, readouts: Array | None = None) -> tuple[Steps, Array]:

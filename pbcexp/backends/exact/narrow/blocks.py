@@ -5,7 +5,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import count
+from itertools import chain, count
+from operator import itemgetter
 
 import numpy as np
 
@@ -80,6 +81,11 @@ def split(
     of_bit: list[_Part | None] = [None]  # None for a coin that nothing has used
     part, own_qubits = _Part(), 0  # the part in hand, and some of its qubits
     for time, operation in enumerate(program.operations):
+        if type(operation) is Rotate and operation.sign < 2:  # most of a dense program
+            support = operation.axis.x | operation.axis.z
+            if support & own_qubits == support > 0:
+                part.entries.append((time, operation, []))
+                continue
         if isinstance(operation, Toss):
             of_bit.append(None)
             continue
@@ -113,7 +119,7 @@ def split(
     for part in sorted(parts, key=lambda part: part.n_bits):
         if not bundles or bundles[-1].n_bits + part.n_bits > bundle:
             bundles.append(_Part())
-        bundles[-1].entries += sorted(part.entries, key=lambda entry: (entry[0], entry[2]))
+        bundles[-1].entries += sorted(part.entries, key=itemgetter(0, 2))
         bundles[-1].n_bits += part.n_bits
     return [_written(part.entries) for part in bundles], [b for b in wanted if not of_bit[b]]
 
@@ -150,7 +156,7 @@ def _written(entries: list[Entry]) -> Block:
         if isinstance(operation, Rotate):
             kind, slope = op.ROTATE, math.tan(operation.turns * math.pi / 8)
             factor = -slope if (phase >> 1 ^ operation.sign) & 1 else slope
-            terms += [own[bit] for bit in steering]
+            terms += map(own.__getitem__, steering)
             growth *= math.hypot(1, slope)
         elif isinstance(operation, Prepare):
             kind, factor = op.PREPARE, cmath.rect(1, operation.turns * math.pi / 4)
@@ -170,7 +176,7 @@ def _written(entries: list[Entry]) -> Block:
             factors.append(1 / growth)
             growth = 1.0
     return Block(
-        np.array(rows, np.int64).reshape(-1, op.LAST_TERM + 1),
+        np.fromiter(chain.from_iterable(rows), np.int64).reshape(-1, op.LAST_TERM + 1),
         np.array(factors, complex),
         np.array(terms, np.int64),
         bits,

@@ -97,7 +97,8 @@ class _Job:
     ) -> None:
         self._block, self._choice, self.arguments = block, choice, (key, first_shot, bits)
         if choice.method == methods.TABLE:
-            self._guide = kernels.guide_table(block.table, min(8 * len(block.table), 1 << 20))
+            size = min(8 * len(block.table), 1 << (8 * 64 * bits.shape[1]).bit_length(), 1 << 20)
+            self._guide = kernels.guide_table(block.table, size)
 
     def run(self, low: int, high: int, control: Array) -> None:
         key, first_shot, bits = self.arguments
