@@ -46,11 +46,11 @@ def time_commands(circuits: Path) -> None:
             )
 
 
-def compare_with(checkout: Path | None) -> None:
+def compare(checkouts: list[Path]) -> None:
     """The main job from nothing and again, and a sweep's further jobs, in each checkout."""
     print("| checkout | first run | again | ratio | one more job | recorded, first | again |")
     print("|---|--:|--:|--:|--:|--:|--:|")
-    for root in filter(None, (Path(__file__).parents[1], checkout)):
+    for root in checkouts:
         with tempfile.TemporaryDirectory() as directory:
             os.environ.update(PYTHONPATH=str(root), NUMBA_CACHE_DIR=f"{directory}/kernels")
             first = _once([*MAIN_JOB, "hydra.run.dir=first"], directory)[0]
@@ -91,4 +91,4 @@ def _once(arguments: list[str], directory: str) -> tuple[float, float]:
 
 
 if __name__ == "__main__":
-    compare_with(Path(sys.argv[1]).resolve() if sys.argv[1:] else None)
+    compare([Path(__file__).parents[1], *(Path(name).resolve() for name in sys.argv[1:])])

@@ -9,6 +9,7 @@ import numba
 import numpy as np
 
 import pbcexp
+from pbcexp.backends.exact.fusion.outcome_kernels import draw_outcomes
 from pbcexp.backends.exact.narrow import history_kernels, methods
 from pbcexp.backends.exact.noisy import walk_kernels
 from pbcexp.circuits.hidden_shift import HiddenShift
@@ -104,6 +105,8 @@ def narrow() -> None:
 @_exercise
 def wide_states() -> None:
     pbcexp.compile(_chain(14, 14), "full", compiler="narrow").sample(10**5)
+    # Only a state too large for an exercise reaches this one.
+    draw_outcomes(0, 0, 0, np.arange(1), 0.5, 0.5, np.zeros((1, 1), np.int64))
 
 
 @_exercise
@@ -162,4 +165,4 @@ def subroutines() -> None:
 @_exercise
 def t_search() -> None:
     for gadgets in (False, True):
-        pbcexp.subroutine(_TOFFOLIS, "max", gadgets=gadgets)
+        pbcexp.subroutine(_TOFFOLIS, "max", gadgets=gadgets, effort=0)
