@@ -70,8 +70,9 @@ def read_stream(stream: BinaryIO) -> bytes:
 def decoded(data: bytes) -> str:
     """The text, from any common encoding and line ending."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 0 in data[:64]:  # UTF-16 without a mark
-        encoding = "utf-16-be" if data[:64:2].count(0) > data[1:64:2].count(0) else "utf-16-le"
+    head = data[:1024]
+    if encoding == "utf-8-sig" and 8 * head.count(0) > len(head):  # UTF-16 without a mark
+        encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     # A legacy code page can differ from UTF-8 only in comments, so its bytes need no meaning.
     text = data.decode(encoding, errors="replace").rstrip("\x1a")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")

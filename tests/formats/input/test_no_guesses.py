@@ -77,6 +77,8 @@ def test_exports_that_breach_the_grammar(writer, gate):
 
 
 NOTICES = {
+    THREE + "def f(bit b) -> int { if (b) return 1; } bit c = measure q[0]; int n = f(c);"
+    "def g(bit b) -> int { if (b) return 1; else return 2; } n = g(c);": "'f' may end without",
     TWO + "opaque iswap a, b; iswap q[0], q[1];": "'iswap' is opaque",
     THREE + "gpi(0.25) q[0];": "read as Braket defines it",
     THREE + "zz(0.25) q[0], q[1];": "read as Braket defines it",
@@ -103,6 +105,8 @@ def test_included_files(tmp_path, caplog):
 
 
 REFUSED = {
+    TWO + "x q[0];\0": ":2: ",
+    THREE + "def f(readonly array[int, 1] a) { a[0] = 1; } array[int, 1] b; f(b);": "'a' cannot be",
     TWO + "gate initialize(a) b { reset b; }": "does not support a reset in a gate",
     TWO + "x q[0]; /* x q[1];": ":2: a comment has no",
     THREE + "x q[1, 0];": "a register takes one index",

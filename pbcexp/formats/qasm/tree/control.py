@@ -20,7 +20,7 @@ from pbcexp.formats.qasm.tree.classical.machine import Machine, Qubits, Variable
 from pbcexp.formats.qasm.tree.classical.types import Type
 from pbcexp.formats.qasm.tree.classical.words import Word
 from pbcexp.formats.qasm.tree.sizes import Sizes
-from pbcexp.formats.qasm.tree.survey import Survey
+from pbcexp.formats.qasm.tree.survey import Survey, always_returns
 from pbcexp.formats.refusals import Lacking, Mistake
 
 WHILE_TURNS = limits.Limit("turns of while loops", 100_000, "Check their conditions, or use for.")
@@ -234,6 +234,11 @@ class Control:
             ]
             place.type = self._evaluator.type(node.return_type) if node.return_type else None
             self._block(node.body)
+            if place.value is not None and machine.guard != ZERO and not always_returns(node.body):
+                machine.notice(
+                    f"For some outcomes '{name}' may end without a return, and its value then "
+                    "means nothing. End it with a return."
+                )
         self._running.pop()
         for argument, source, variable in zip(
             node.arguments, call.arguments, variables, strict=True
@@ -247,7 +252,8 @@ class Control:
     def _parameter(self, argument: Any, value: Any) -> Variable:
         if isinstance(argument, ast.ClassicalArgument):
             kind = self._evaluator.type(argument.type)
-            return Variable(kind, values.converted(self._machine, value, kind))
+            is_const = argument.access is ast.AccessControl.readonly
+            return Variable(kind, values.converted(self._machine, value, kind), is_const)
         qubits = values.as_qubits(value)
         size = self._evaluator.size(argument.size) if argument.size else 1
         if len(qubits.wires) != size:

@@ -67,3 +67,22 @@ class Survey(QASMVisitor[None]):
                 index=ast.DiscreteSet() | [ast.RangeDefinition()],
             ):
                 self.sliced.add(name)
+
+
+def always_returns(statements: list[Any]) -> bool:
+    """Whether every path through a function's statements plainly reaches a return or an end."""
+    for node in statements:
+        match node:
+            case ast.ReturnStatement() | ast.EndStatement():
+                return True
+            case ast.BranchingStatement():
+                blocks = [node.if_block, node.else_block]
+            case ast.SwitchStatement(default=ast.CompoundStatement(default)):
+                blocks = [default, *(block.statements for _, block in node.cases)]
+            case ast.CompoundStatement(statements=block) | ast.Box(body=block):
+                blocks = [block]
+            case _:
+                continue
+        if all(map(always_returns, blocks)):
+            return True
+    return False
