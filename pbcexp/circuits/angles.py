@@ -11,11 +11,14 @@ ANGLE_TOLERANCE = 1e-8
 MOST_SLACK = 0.005
 """Printed digits never excuse more than this, which is half the last place of 100.53."""
 
+_QUARTER_PI = math.pi / 4
 _ROUNDING = 1e-13  # what arithmetic on doubles leaves of an exact multiple
 
 
 def multiple_of_quarter_pi(angle: float, tolerance: float = ANGLE_TOLERANCE) -> int | None:
     """The multiple of pi/4, modulo 8, that `angle` stands for, or None."""
+    if -100 < angle < 100 and abs(math.remainder(angle, _QUARTER_PI)) > tolerance + _ROUNDING:
+        return None  # the usual case, in a third of the time
     # sin and cos reduce a huge angle exactly, where dividing by pi would not.
     angle = math.atan2(math.sin(angle), math.cos(angle))
     multiple = round(angle * 4 / math.pi)

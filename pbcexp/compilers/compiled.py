@@ -12,7 +12,7 @@ from pbcexp.compilers.direct.program import DirectProgram
 from pbcexp.compilers.narrow.compiler import compile_narrow
 from pbcexp.compilers.narrow.events import NotNarrow
 from pbcexp.compilers.narrow.program import NarrowProgram
-from pbcexp.compilers.narrow.schedule import stays_dense
+from pbcexp.compilers.narrow.schedule import merged_unless_dense
 from pbcexp.compilers.noisy.program import NoisyProgram, compile_noisy
 from pbcexp.compilers.program import StaticProgram
 from pbcexp.compilers.static.compiler import NotStatic, compile_static
@@ -95,8 +95,11 @@ class Compiled:
         """The narrowest program that `form` gives, with its rotations merged, if it gives one."""
         if self.form is None:
             return None
-        merged = reduce_t(self.form)
-        if isinstance(self.program, NarrowProgram) and stays_dense(self.program, merged):
+        if isinstance(self.program, NarrowProgram):
+            merged = merged_unless_dense(self.program, self.form)
+        else:
+            merged = reduce_t(self.form)
+        if merged is None:
             return None
         try:
             program = compile_narrow(merged, seed=self.seed)

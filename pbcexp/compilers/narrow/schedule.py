@@ -24,6 +24,8 @@ TRIES_PER_QUBIT = 1.5
 """Even where sampling is cheap, a narrower program is worth a few tries to a device."""
 DENSE_QUBITS = 13
 """From here on a dense program is sampled in less time than its search would take."""
+_QUICKLY_SAMPLED = 16
+"""At this width a dense program is sampled in the time that compiling it again would take."""
 _MOST_STAY = 0.75
 """Merging the neighbouring gates of quantum volume leaves four rotations in five or more."""
 QUICK_SIZE = 2500
@@ -82,10 +84,14 @@ def is_dense(widths: Array, n_qubits: int) -> bool:
     return n_qubits >= DENSE_QUBITS and at_full_width >= max(len(widths) / 2, n_qubits**2)
 
 
-def stays_dense(program: NarrowProgram, merged: RotationForm) -> bool:
-    """Whether the program's form, with its rotations merged, is not worth compiling again."""
-    is_alike = merged.t > _MOST_STAY * program.t
-    return is_alike and is_dense(np.array(program.widths), merged.n_qubits)
+def merged_unless_dense(program: NarrowProgram, form: RotationForm) -> RotationForm | None:
+    """The program's form with its rotations merged, if that is worth compiling again."""
+    if not is_dense(np.array(program.widths), form.n_qubits):
+        return reduce_t(form)
+    if program.width <= _QUICKLY_SAMPLED:
+        return None
+    merged = reduce_t(form)
+    return None if merged.t > _MOST_STAY * program.t else merged
 
 
 def _search(group: Group, effort: int, rng: np.random.Generator) -> Frame:
