@@ -164,7 +164,7 @@ class _Trial:
         if not self.effort or size > MOST_ROUTED_GATES:
             return [QUICK]
         n_more = min(MOST_SEEDS, MOST_ROUTED_GATES // size // 4) * self.effort
-        if not n_more:
+        if not n_more or self.chip.couples_all:
             return [THOROUGH if form == INPUT else MATCH]
         return [THOROUGH] * (form == INPUT) + [MATCH] + [SHUFFLE] * n_more + [THOROUGH]
 

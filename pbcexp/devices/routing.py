@@ -16,8 +16,9 @@ from pbcexp.devices.timeline import timeline
 from pbcexp.schemes.device.dynamic_circuit import DynamicCircuit
 
 TRANSLATE, QUICK, MATCH, SHUFFLE, THOROUGH = "translate", "quick", "match", "shuffle", "thorough"
+_IN_PLACE = {"layout_method": "trivial", "routing_method": "none"}
 _OPTIONS: dict[str, dict[str, Any]] = {
-    TRANSLATE: {"optimization_level": 1, "layout_method": "trivial", "routing_method": "none"},
+    TRANSLATE: {"optimization_level": 1, **_IN_PLACE},
     QUICK: {"optimization_level": 1},
     MATCH: {"optimization_level": 3, "layout_method": "sabre"},
     SHUFFLE: {"optimization_level": 3, "layout_method": "sabre"},
@@ -87,13 +88,16 @@ def _transpiled(program: DirectProgram, chip: Chip, way: str, seed: int) -> Any:
     from qiskit.exceptions import QiskitError
     from qiskit.transpiler import generate_preset_pass_manager
 
-    is_picky = way in (QUICK, MATCH, SHUFFLE) and program.n_qubits <= chip.most_sound
+    is_picky = way in (QUICK, MATCH, SHUFFLE) and not chip.couples_all
+    is_picky = is_picky and program.n_qubits <= chip.most_sound
     key, target = (way, seed, is_picky), chip.sound_target if is_picky else chip.target
     preset = partial(generate_preset_pass_manager, target=target, seed_transpiler=seed)
     try:
         if key not in chip.pass_managers:
-            chip.pass_managers[key] = passes = preset(**_OPTIONS[way])
-            if way == MATCH:
+            # With all pairs coupled, Qiskit would spend minutes on placements that all fit.
+            options = _OPTIONS[way] | (_IN_PLACE if chip.couples_all else {})
+            chip.pass_managers[key] = passes = preset(**options)
+            if way == MATCH and not chip.couples_all:
                 quicker = preset(optimization_level=2)
                 passes.layout, passes.routing = quicker.layout, quicker.routing
         return chip.pass_managers[key].run(_circuit(program))
