@@ -11,25 +11,66 @@ import math
 import os
 import statistics
 import time
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-POINTS = ("4d", 10), ("4d", 12), ("4d", 14), ("5a", 3), ("5a", 5), ("5a", 7), ("5a", 9), ("5a", 11)
-"""Cases, and angles in units of pi/32."""
-WEIGHT_CUTOFFS = {"4d": (127, 20), "5a": (127, 10, 7)}
-"""monoprop can also drop Paulis by their number of factors. The first cutoff drops none."""
-THRESHOLDS = [0.016 / 2**halvings for halvings in range(20)]
-MAX_TERMS = [250 * 2**doublings for doublings in range(14)]
-STEADY_RUNS = 3
+ANGLES = {"4d": (10, 12, 14), "5a": (3, 5, 7, 9, 11)}
+"""In units of pi/32. At other angles the values are so near 0 or 1 that any setting will do."""
+NO_CUTOFF = 127
+CUTOFFS = {"4d": (NO_CUTOFF, 20), "5a": (NO_CUTOFF, 9, 7)}
+"""Besides by a threshold on their weights, monoprop can drop Paulis by their number of factors."""
+THRESHOLDS = [0.008 / 2**halvings for halvings in range(14)]
+MAX_TERMS = [250 * 2**doublings for doublings in range(15)]
 
 
 class Run(NamedTuple):
-    seconds: float
     error: float
-    """The worst of this run and the next finer ones, since an error may pass through 0 by luck."""
+    seconds: float
     setting: str
+
+
+class Point:
+    """One case at one angle. Both tools start from the same Qiskit objects."""
+
+    def __init__(self, name: str, step: int, options: Any) -> None:
+        from qiskit.quantum_info import SparsePauliOp
+
+        from pbcexp.tasks.utility.cases import CASES, N_QUBITS, published
+
+        self.angle, factors = step * math.pi / 32, CASES[name].observable.split()
+        term = "".join(factor[0] for factor in factors), [int(factor[1:]) for factor in factors], 1
+        self._observable = SparsePauliOp.from_sparse_list([term], N_QUBITS)
+        self._circuit = CASES[name].circuit(self.angle)
+        self._truth = published(options.directory, name).at(self.angle)
+        self._clock = time.process_time if options.threads == 1 else time.perf_counter
+        self.ours = cache(lambda most: self._timed(f"{most:,}", self._pbcexp, most))
+        self._pbcexp(10_000)  # to load the kernels
+        self.theirs = {c: list(self._refined(c, options.seconds)) for c in CUTOFFS[name]}
+
+    def _refined(self, cutoff: int, seconds: float) -> Iterator[Run]:
+        for threshold in THRESHOLDS:
+            run = self._timed(f"{threshold:.2g}, {cutoff}", self._monoprop, threshold, cutoff)
+            yield run
+            if run.seconds > seconds:
+                return
+
+    def _timed(self, setting: str, value: Callable[..., float], *arguments: Any) -> Run:
+        start = self._clock()
+        return Run(abs(value(*arguments) - self._truth), self._clock() - start, setting)
+
+    def _pbcexp(self, max_terms: int) -> float:
+        import pbcexp
+
+        return float(pbcexp.expect(self._circuit, self._observable, max_terms=max_terms).value)
+
+    def _monoprop(self, threshold: float, cutoff: int) -> float:
+        from monoprop import PauliPropagator
+        from monoprop.qiskit_conversion import from_qiskit_circuit, from_qiskit_operator
+
+        given = from_qiskit_circuit(self._circuit, []), from_qiskit_operator(self._observable)
+        return PauliPropagator.from_circuit(*given, cutoff=cutoff, lower_atol=threshold).expval()
 
 
 def main() -> None:
@@ -45,76 +86,53 @@ def main() -> None:
     for name in ("NUMBA_NUM_THREADS", "monoprop_NUM_THREADS"):
         os.environ[name] = str(options.threads)
     logging.disable(logging.WARNING)  # coarse values have not settled, and need not say so
-    clock = time.process_time if options.threads == 1 else time.perf_counter
-    print(f"monoprop {importlib.metadata.version('monoprop')}, {options.threads} thread(s)\n")
-    print("| case | angle | error | monoprop's setting | s | max_terms | s | times as fast |")
-    print("|---|--:|--:|---|--:|--:|--:|--:|")
-    ratios = [_compare(*point, options.directory, options.seconds, clock) for point in POINTS]
-    print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.3g} times as fast.")
+    print(f"monoprop {importlib.metadata.version('monoprop')}, {options.threads} thread(s)")
+    cases = {name: [Point(name, step, options) for step in ANGLES[name]] for name in ANGLES}
+    singles = [(f"{name} at {p.angle:.2f}", [p]) for name in cases for p in cases[name]]
+    _table("One setting for all of a case's angles", cases.items(), with_cutoffs=True)
+    _table("Each angle by itself, with monoprop's threshold alone", singles, with_cutoffs=False)
+    _table("Each angle by itself, with the cutoff that suits it best", singles, with_cutoffs=True)
 
 
-def _compare(
-    name: str, step: int, directory: Path, seconds: float, clock: Callable[[], float]
-) -> float:
+def _table(title: str, groups: Iterable[tuple[str, list[Point]]], *, with_cutoffs: bool) -> None:
     """At the least error that monoprop reaches, the quickest run of each that is as good."""
-    from qiskit.quantum_info import SparsePauliOp
-
-    import pbcexp
-    from pbcexp.tasks.utility.cases import CASES, N_QUBITS, published
-
-    case, angle = CASES[name], step * math.pi / 32
-    circuit, truth = case.circuit(angle), published(directory, name).at(angle)
-    factors = case.observable.split()
-    term = "".join(factor[0] for factor in factors), [int(factor[1:]) for factor in factors], 1
-    observable = SparsePauliOp.from_sparse_list([term], N_QUBITS)
-
-    def runs(calls: Iterable[tuple[str, Callable[[], float]]], goal: float = 0) -> list[Run]:
-        found: list[Run] = []
-        for setting, call in calls:
-            start = clock()
-            error = abs(call() - truth)
-            found.append(Run(clock() - start, error, setting))
-            steady = len(found) >= STEADY_RUNS and all(
-                r.error <= goal for r in found[-STEADY_RUNS:]
+    print(f"\n{title}:\n\n| case | error | threshold, cutoff | s | max_terms | s | times as fast |")
+    print("|---|--:|---|--:|--:|--:|--:|")
+    ratios = []
+    for name, points in groups:
+        theirs = min(
+            run
+            for cutoff in (points[0].theirs if with_cutoffs else [NO_CUTOFF])
+            for run in _steady(
+                [*map(_joint, zip(*(p.theirs[cutoff] for p in points), strict=False))]
             )
-            if steady or found[-1].seconds > seconds * (4 if goal else 1):
-                break
-        return [r._replace(error=max(f.error for f in found[i:])) for i, r in enumerate(found)]
-
-    def ours(max_terms: int) -> float:
-        return float(pbcexp.expect(circuit, observable, max_terms=max_terms).value)
-
-    theirs = [
-        run
-        for cutoff in WEIGHT_CUTOFFS[name]
-        for run in runs(
-            (f"{least:.2g}, {cutoff}", partial(_monoprop, circuit, observable, least, cutoff))
-            for least in THRESHOLDS
         )
-    ]
-    best = min(theirs, key=lambda run: (run.error, run.seconds))
-    ours(MAX_TERMS[5])  # to load the kernels
-    own = runs(((f"{most:,}", partial(ours, most)) for most in MAX_TERMS), best.error)
-    enough = next((run for run in own if run.error <= best.error), None)
-    if enough is None:
-        raise SystemExit(f"pbcexp did not reach {best.error:.1e} in case {name} at {angle:.2f}.")
-    ratio = best.seconds / enough.seconds
-    print(
-        f"| {name} | {angle:.2f} | {best.error:.1e} | {best.setting} | {best.seconds:.2f} "
-        f"| {enough.setting} | {enough.seconds:.2f} | {ratio:.3g} |",
-        flush=True,
-    )
-    return ratio
+        ours = _as_good(points, theirs.error)
+        ratios.append(theirs.seconds / ours.seconds)
+        print(
+            f"| {name} | {theirs.error:.1e} | {theirs.setting} | {theirs.seconds:.2f} "
+            f"| {ours.setting} | {ours.seconds:.2f} | {ratios[-1]:.3g} |"
+        )
+    print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.3g}", flush=True)
 
 
-def _monoprop(circuit: Any, observable: Any, threshold: float, cutoff: int) -> float:
-    """From the same Qiskit objects as ours."""
-    from monoprop import PauliPropagator
-    from monoprop.qiskit_conversion import from_qiskit_circuit, from_qiskit_operator
+def _joint(runs: tuple[Run, ...]) -> Run:
+    return Run(max(run.error for run in runs), sum(run.seconds for run in runs), runs[0].setting)
 
-    gates, operator = from_qiskit_circuit(circuit, []), from_qiskit_operator(observable)
-    propagator = PauliPropagator.from_circuit(gates, operator, cutoff=cutoff, lower_atol=threshold)
-    return float(propagator.expectation_value())
+
+def _steady(runs: list[Run]) -> list[Run]:
+    """An error may pass through 0 by luck, so a run counts as no better than the finer ones."""
+    return [run._replace(error=max(r.error for r in runs[i:])) for i, run in enumerate(runs)]
+
+
+def _as_good(points: list[Point], error: float) -> Run:
+    """Our first run that is within `error`, and stays so with twice and four times the terms."""
+    runs: list[Run] = []
+    for max_terms in MAX_TERMS:
+        runs.append(_joint(tuple(point.ours(max_terms) for point in points)))
+        if len(runs) >= 3 and _steady(runs)[-3].error <= error:
+            return runs[-3]
+    raise SystemExit(f"pbcexp did not reach an error of {error:.1e}.")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 from itertools import islice
 from random import Random
+from threading import Event
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,14 +23,18 @@ from pbcexp.observables.propagation.steps import CANCELLED, IMAGINARY, ONE, Walk
 
 TERM_NANOSECONDS = 13
 """For one term of one word and one step, on one thread."""
-LONGEST_BLOCK = 10
-BUCKET_TERMS, MOST_BUCKET_DIGITS = 1024, 12
+LONGEST_BLOCK, BUCKET_TERMS, MOST_BUCKET_DIGITS = 10, 1024, 12
+"""On Ising and random grids, blocks of 6 and 14 steps were a fifth slower, and 512 terms alike."""
 CHUNK_BUCKETS = 16
 """So many buckets make one call of a kernel. Ctrl-C is heard between calls."""
 OVERSHOOT = 3
 """Within a block a sum may grow to so many times `max_terms`. Otherwise the block is halved."""
 FLOOR_BELOW_CUT, FLOOR_DECAY = 8, 8
-"""In levels: terms this far below the last cut go at once, and that floor sinks with each block."""
+"""In levels: terms this far below the last cut go at once, and that floor sinks with each block.
+
+On the same circuits, a floor at the cut itself raised the errors by half, and sinking by 1 doubled
+them.
+"""
 _MOST_UNROLLED_WORDS = 3
 _ROUNDING = 1e-12
 _NO_LEVEL = -(2**40)
@@ -65,7 +70,7 @@ class PackedWalk:
         most = most_terms * (OVERSHOOT if self._may_drop else 1)
         self._words, self.spent = 1, 0.0
         with inner_bar(len(self._walk.steps), "steps") as shown:
-            while rows := self._block(done, length):
+            while any(map(len, chunks)) and (rows := self._block(done, length)):
                 chunks = self._widened(chunks, words_for(rows[-1].n_slots))
                 terms, edges, cut, lost = self._sorted(chunks, done, rows, most_terms, rng)
                 dropped += lost
@@ -84,7 +89,9 @@ class PackedWalk:
                     return None
         weights = np.concatenate(chunks).view(float)[self._words :: self._words + 1]
         magnitudes, squares = dropped.tolist()
-        return Outcome(float(weights.sum()), magnitudes and magnitudes + _ROUNDING, squares)
+        # Each term handled may also have left two weights below CANCELLED.
+        rounding = _ROUNDING + 2 * CANCELLED * self.spent / TERM_NANOSECONDS
+        return Outcome(float(weights.sum()), magnitudes and magnitudes + rounding, squares)
 
     def _block(self, done: int, length: int) -> list[Row]:
         self._rows += islice(self._coming, max(0, done + length - len(self._rows)))
@@ -194,5 +201,13 @@ def _unchanged_by(rows: list[Row], count: int, rng: Random) -> list[int]:
 
 
 def _each(work: Callable[[int], Any], count: int) -> list[Any]:
-    slices = in_parallel(lambda start, stop: list(map(work, range(start, stop))), count, least=2)
-    return [result for results in slices for result in results]
+    stopped = Event()
+
+    def some(start: int, stop: int) -> list[Any]:
+        try:
+            return [work(chunk) for chunk in range(start, stop) if not stopped.is_set()]
+        except BaseException:  # above all Ctrl-C, which only the main thread hears
+            stopped.set()
+            raise
+
+    return [result for results in in_parallel(some, count, least=2) for result in results]

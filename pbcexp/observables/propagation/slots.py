@@ -21,8 +21,9 @@ from pbcexp.observables.propagation.steps import (
     Step,
     Walk,
 )
+from pbcexp.observables.propagation.term_kernels import PENALTIES_PER_OCTAVE
 
-PENALTIES_PER_OCTAVE, MOST_PENALTY = 4, 7
+MOST_PENALTY = 7
 _LOG_WITHOUT_PENALTY = -2.5
 """Below this log(1 - 2p), a penalty rounds to 0."""
 

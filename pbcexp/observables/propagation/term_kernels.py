@@ -18,10 +18,10 @@ from pbcexp.base.packed_kernels import lowest_bit, popcount
 
 NEW_SLOT, FILLING, CHOSEN, GUARD, SHIFT, SIGNS, SIDE, SURVIVING, PENALTIES = range(9)
 
-LEVELS_PER_OCTAVE, N_LEVELS = 16, 1024
+LEVELS_PER_OCTAVE, PENALTIES_PER_OCTAVE, N_LEVELS = 16, 4, 1024
 """A term's level is the logarithm of its weight, less its slots' penalties: 2 is at the top."""
 _LEVEL_OF_ZERO = N_LEVELS - 1024 * LEVELS_PER_OCTAVE
-_LEVELS_PER_PENALTY = 4
+_LEVELS_PER_PENALTY = LEVELS_PER_OCTAVE // PENALTIES_PER_OCTAVE
 _UNSIGNED = 2**63 - 1
 _GOLDEN = -0x61C8864680B583EB
 
