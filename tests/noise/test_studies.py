@@ -28,10 +28,12 @@ def test_the_boundary_parts_the_circuits_that_gain_from_those_that_lose(cli):
     study = "task=device_study", "task.t_values=[8]", "task.reuse=[[12,6]]", "device=AllToAll"
     assert cli(*study, *GRID, *QUIET).code == 0
     found = result("run")["metrics"]
-    assert found["n_cycles_direct_t8"] < (cycles := found["n_cycles_paper_t8"])
+    cycles = found["n_cycles_paper_t8"]
+    assert found["n_cycles_direct_t8"] < cycles
     for n_cycles in (cycles // 3, cycles * 3):
         sizes = "circuit.t=8", f"circuit.n_cycles={n_cycles}", "noise.name=AllToAll", "shots=16"
-        assert cli("task=method_study", *GRID, *sizes, QUIET[0], f"hydra.run.dir={n_cycles}").code == 0
+        place = QUIET[0], f"hydra.run.dir={n_cycles}"
+        assert cli("task=method_study", *GRID, *sizes, *place).code == 0
         faults = result(str(n_cycles))["metrics"]
         assert (faults["faults_paper"] < faults["faults_input"]) == (n_cycles > cycles)
 
