@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from .measure import Measured, measure
-from .wide import SHOTS
+from .sampling.wide import SHOTS
 
 N_BLOCKS = 750, 1500, 3000, 6000
 COMPILERS = "narrow", "static"

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from .peers import WORKLOADS
+from .sampling.peers import WORKLOADS
 from .scaling import BASE, SERIES
 
 HERE = Path(__file__).resolve().parent.parent

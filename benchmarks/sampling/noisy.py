@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any, NamedTuple
 
-from .measure import measure
+from ..measure import measure
 
 TRIAL_SECONDS, SECONDS = 0.04, 0.3
 """A call must last this long: to choose a peer's setting, and for the figure."""
@@ -26,7 +26,7 @@ class Timed(NamedTuple):
     value: Any
 
 
-def compare(directory: Path, threads: int, *, scale: float = 1, pattern: str = "*") -> None:
+def compare(directory: Path, threads: int, *, scale: float = 1) -> None:
     """Count with post-selection on all detectors. Compiling is left out of the rates."""
     print(f"Shots a second, with the noise times {scale:g} and {threads} threads.")
     print(
@@ -35,7 +35,7 @@ def compare(directory: Path, threads: int, *, scale: float = 1, pattern: str = "
     )
     print("|---" + "|--:" * 9 + "|")
     ratios = []
-    for name, text in _texts(directory, scale, pattern):
+    for name, text in _texts(directory, scale):
         peers = [_at_best(settings(text, threads)) for settings in (_clifft_counts, _symft_counts)]
         best, ours = max(peers, key=lambda peer: peer.per_second), _our_counts(text)
         same, long = _timed(ours, best.shots, repeats=3), _timed(ours, LONG_RUN)
@@ -53,12 +53,12 @@ def compare(directory: Path, threads: int, *, scale: float = 1, pattern: str = "
     print(f"| geometric mean | | | | | {means[0]:,.0f} | | {means[1]:,.0f} | | |")
 
 
-def compare_rows(directory: Path, threads: int, *, pattern: str = "*") -> None:
+def compare_rows(directory: Path, threads: int) -> None:
     """A row of detectors for each shot, with none discarded."""
     import pbcexp
 
     print(f"| file | Clifft {version('clifft')} | pbcexp | pbcexp / Clifft |\n|---|--:|--:|--:|")
-    for name, text in _texts(directory, 1, pattern):
+    for name, text in _texts(directory, 1):
         peer, program = _at_best(_clifft_rows(text, threads)), pbcexp.compile(text, "full")
         program.sample_detectors(1)
         ours = _timed(program.sample_detectors, peer.shots, repeats=3)
@@ -70,8 +70,8 @@ def compare_rows(directory: Path, threads: int, *, pattern: str = "*") -> None:
         )
 
 
-def _texts(directory: Path, scale: float, pattern: str) -> Iterator[tuple[str, str]]:
-    for path in sorted(directory.glob(f"{pattern}.stim")):
+def _texts(directory: Path, scale: float) -> Iterator[tuple[str, str]]:
+    for path in sorted(directory.glob("*.stim")):
         text = _PROBABILITY.sub(lambda m: f"{m[1]}({scale * float(m[2]):.12g})", path.read_text())
         yield re.sub("_inject.*|_p1e-3", "", path.stem), text
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .measure import measure
+from ..measure import measure
 from .samplers import SAMPLERS, clifft_program
 
 WORKLOADS = "hsc_n10_t14", "hsc_n42_t42", "rqc_c40_t7", "rqc_c40_t16", "rqc_c40_t22"

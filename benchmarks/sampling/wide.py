@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .measure import measure
+from ..measure import measure
 
 SHOTS = 100_000
 OURS = "narrow", "static"

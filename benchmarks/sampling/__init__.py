@@ -1,0 +1,1 @@
+"""Sampling beside other simulators. `python -m benchmarks` runs these."""
