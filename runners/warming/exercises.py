@@ -11,7 +11,7 @@ import numpy as np
 import pbcexp
 from pbcexp.backends.exact.fusion.outcome_kernels import draw_outcomes
 from pbcexp.backends.exact.narrow import history_kernels, methods
-from pbcexp.backends.exact.noisy import walk_kernels
+from pbcexp.backends.exact.noisy.lanes import step_kernels
 from pbcexp.circuits.hidden_shift import HiddenShift
 from pbcexp.circuits.random_grid import RandomGrid
 from pbcexp.compilers.adaptive.program import AdaptiveProgram, AdaptiveShot
@@ -132,7 +132,7 @@ def noise() -> None:
     program.sample(100)
     program.sample_detectors(100, 0)
     program.count_errors(100, 0)
-    _for_lengths(walk_kernels.run_walk, (1, methods.VECTOR))
+    _for_lengths(step_kernels.run_walk, (1, methods.VECTOR))
 
 
 @_exercise

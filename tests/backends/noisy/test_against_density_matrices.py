@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import pbcexp
+from pbcexp.backends.exact.noisy.lanes import phase_tables
+from pbcexp.backends.exact.noisy.lanes.walk_kernels import KIND, LOOK_UP
 from pbcexp.circuits.gate_kernels import ALWAYS, CX, H, T
 from tests.backends.noisy.circuits import Both, layered_circuit, noisy_circuit, value
 from tests.oracles import EXACT, assert_sampled_from, distance
@@ -81,3 +83,13 @@ def test_a_conditioned_measurement_keeps_the_old_bit_otherwise():
     circuit, truth = both.finished()
     assert circuit.noise
     assert distance(exact(pbcexp.compile(circuit, "full")), truth) < EXACT
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_layers_that_go_through_tables_of_phases(seed, monkeypatch):
+    monkeypatch.setattr(phase_tables, "LEAST_WIDTH", 3)
+    monkeypatch.setattr(phase_tables, "LEAST_SAVED_BITS", seed)
+    circuit, truth = layered_circuit(seed)
+    program = pbcexp.compile(circuit, "none")
+    assert_sampled_from(tallied(program.sample_bits(10**6, seed)), truth)
+    assert LOOK_UP in program._simulators["narrow"]._steps.for_lanes[0][:, KIND]

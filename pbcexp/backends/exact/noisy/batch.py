@@ -13,8 +13,9 @@ import numpy as np
 from pbcexp.backends.exact.narrow import state_kernels as op
 from pbcexp.backends.exact.narrow.methods import VECTOR, WIDEST_IN_LANES, _aligned
 from pbcexp.backends.exact.noisy import fault_kernels as kernels
-from pbcexp.backends.exact.noisy import walk_kernels as walk
 from pbcexp.backends.exact.noisy.fault_kernels import Crowds, Table
+from pbcexp.backends.exact.noisy.lanes import walk_kernels as walk
+from pbcexp.backends.exact.noisy.lanes.step_kernels import run_walk
 from pbcexp.backends.exact.noisy.steps import Steps
 from pbcexp.base import limits
 from pbcexp.base.jit import Array
@@ -48,7 +49,7 @@ class Batch:
                 yield crowds
             else:
                 lanes = (0,) * _lanes(steps)
-                run = partial(walk.run_walk, self._walk, mechanisms, first, lanes)
+                run = partial(run_walk, self._walk, mechanisms, first, lanes)
                 yield from self._stage(run, crowds)
 
     def finished(self) -> Iterator[Crowds]:
@@ -91,22 +92,21 @@ class Batch:
     @cached_property
     def _walk(self) -> walk.Walk:
         steps, lanes, depth = self._steps, _lanes(self._steps), _depth(self._shots)
-        size, block = 2 * lanes << steps.block.width, steps.block
+        size, (rows, ops, factors) = 2 * lanes << steps.block.width, steps.for_lanes
         stack, slots = np.zeros((depth, 2), np.int64), np.zeros((depth * lanes, walk.DUE + 1))
         stack[:, walk.STATE] = op.SCRATCH + size * np.arange(depth)
         slots[:, walk.VECTOR], slots[:, walk.DUE] = np.arange(len(slots)), np.inf
         vectors = np.zeros((len(slots), steps.start.shape[1]), np.int64)
         memory = _aligned(depth * size)
-        return walk.Walk(
-            steps.rows, steps.effects, block.ops, block.factors, memory, stack, slots, vectors
-        )
+        return walk.Walk(rows, steps.effects, ops, factors, memory, stack, slots, vectors)
 
 
 def lone_shot_work(steps: Steps) -> float:
     """The work for a shot that shares nothing, and is never discarded."""
-    widths = steps.block.ops[steps.rows[:, walk.OPERATION], op.WIDTH]
+    rows, ops, _ = steps.for_lanes
+    widths = ops[rows[:, walk.OPERATION], op.WIDTH]
     n_splits = steps.mechanisms.hazards[-1] + len(widths) / _lanes(steps)
-    return float(np.exp2(widths).sum() / 4 + kernels.SPLIT_WORK * (1 + 2 * n_splits))
+    return float(np.exp2(widths).sum() / 2 + kernels.SPLIT_WORK * (1 + 2 * n_splits))
 
 
 def fitting_threads(steps: Steps, shots: int, most_gib: float) -> int:

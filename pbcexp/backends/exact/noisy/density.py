@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pbcexp.backends.exact.narrow import state_kernels as op
-from pbcexp.backends.exact.noisy import walk_kernels as walk
+from pbcexp.backends.exact.noisy.lanes import walk_kernels as walk
 from pbcexp.backends.exact.noisy.steps import Steps
 from pbcexp.backends.exact.static.distribution import NEGLIGIBLE
 from pbcexp.base import limits

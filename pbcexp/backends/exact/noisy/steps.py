@@ -7,15 +7,16 @@ product, or an output. Targets are numbered in the order of reading, and whateve
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from operator import or_
 
 import numpy as np
 
 from pbcexp.backends.exact.narrow import state_kernels as op
 from pbcexp.backends.exact.narrow.blocks import Block, whole_block
-from pbcexp.backends.exact.noisy import walk_kernels as walk
 from pbcexp.backends.exact.noisy.fault_kernels import Mechanisms, transpose
+from pbcexp.backends.exact.noisy.lanes import walk_kernels as walk
+from pbcexp.backends.exact.noisy.lanes.phase_tables import with_tables
 from pbcexp.backends.exact.noisy.mechanisms import lined_up, reduced, to_words
 from pbcexp.base.gf2 import Basis, combine, mask_of, ones
 from pbcexp.base.jit import Array
@@ -42,6 +43,11 @@ class Steps:
     n_outputs: int
     coins: list[int]
     """The effects on the outputs of the coins that are left to the caller."""
+
+    @cached_property
+    def for_lanes(self) -> tuple[Array, Array, Array]:
+        """The rows, operations and factors that `walk_kernels` runs."""
+        return with_tables(self.block, self.rows)
 
 
 @dataclass
@@ -188,4 +194,4 @@ def _written_out(steps: list[_Step], target: int, before: Array) -> tuple[Block,
             bits.append(0)
             at += 1
     rows.append((walk.END, at, target, walk.NONE, before[target]))
-    return block, np.array(rows, np.int64), [*bits, 0]
+    return block, np.column_stack([np.array(rows, np.int64), range(len(rows))]), [*bits, 0]

@@ -1,4 +1,4 @@
-"""Take crowds through a program's steps, each crowd in a lane of a state.
+"""The crowds of a walk through a program's steps, each in a lane of a state.
 
 Faults and outcomes part a crowd. When the crowds outnumber the lanes, those with more shots wait
 on a stack, so at most log2(shots) states wait. Row r of the stack has the `slots` from r L on, for
@@ -9,42 +9,31 @@ import math
 from typing import NamedTuple
 
 from pbcexp.backends.exact.narrow.state_kernels import (
-    MEASURE,
     MOST_LANES,
-    PREPARE,
-    ROTATE,
     TOSS,
-    WIDTH,
     Lanes,
-    keep,
-    multiply,
-    rotate,
     spread,
-    start,
-    weigh,
 )
 from pbcexp.backends.exact.noisy.fault_kernels import (
     N_TAKEN,
     SPLIT_WORK,
-    TOP,
     WORK,
     Crowds,
     Mechanisms,
-    Table,
     add_effect,
-    gather,
     mechanism_at,
-    must_pause,
     n_struck,
 )
 from pbcexp.backends.exact.noisy.random_kernels import binomial, exponential
 from pbcexp.base.jit import Array, borrowing_kernel
 from pbcexp.base.packed_kernels import bit_at, copy_row
 
-PRODUCT, END = TOSS + 1, TOSS + 2  # kinds of step, after those of `state_kernels`
-KIND, OPERATION, TARGET, CHECK, STOP = range(5)
-"""The columns of a step: its row in the block, the first target that it reads, the target that
-must be 0 after it, and the number of mechanisms that must be drawn before it."""
+PRODUCT, START_TABLE, ROTATE_TABLE, LOOK_UP, END = range(TOSS + 1, TOSS + 6)
+"""The kinds of step after those of `state_kernels`. `phase_tables` describes the middle three."""
+KIND, OPERATION, TARGET, CHECK, STOP, EFFECT, CARRIES = range(7)
+"""The columns of a step: its row of `ops`, the first target that it reads, the target that must be
+0 after it, the number of mechanisms that must be drawn before it, and its row of `effects`.
+Entry CARRIES + k of a look-up is what flips in the table's index when a count carries to bit k."""
 NONE = -1
 NEXT, STATE = range(2)  # the columns of `stack`
 SHOTS, VECTOR, PARENT, OUTCOME, WEIGHT, DUE = range(6)
@@ -65,78 +54,7 @@ class Walk(NamedTuple):
 
 
 @borrowing_kernel
-def run_walk(
-    walk: Walk,
-    mechanisms: Mechanisms,
-    first: int,
-    lanes: Lanes,
-    crowds: Crowds,
-    survivors: Table,
-    status: Array,
-) -> bool:
-    """Run `crowds`, which have drawn the mechanisms before `first`. Return whether all are done."""
-    steps, _, ops, factors, memory, stack, slots, _ = walk
-    n, top, groups = len(lanes), status[TOP], min(1, len(stack))  # 1, but not known as a constant
-    while not must_pause(survivors, status):
-        if top < 0:
-            if status[N_TAKEN] == len(crowds.shots):
-                return True
-            top = 0
-            _load(walk, crowds, mechanisms.hazards[first], n, status)
-            start(memory, stack[0, STATE], groups, lanes)
-        step, here, base = stack[top, NEXT], stack[top, STATE], n * top
-        kind, at = steps[step, KIND], steps[step, OPERATION]
-        size, hazard = 2 * n << ops[at, WIDTH], mechanisms.hazards[steps[step, STOP]]
-        status[WORK] += SPLIT_WORK + (size >> 3)
-        is_struck = False
-        for slot in range(base, base + n):
-            is_struck |= slots[slot, DUE] < hazard
-        if is_struck:
-            if _draw_faults(walk, mechanisms, hazard, base, n, status):
-                top += _spread(walk, top, size, lanes)
-            continue
-        stack[top, NEXT] += 1
-        if kind == ROTATE:
-            inverted = 0
-            for lane in range(n):
-                inverted |= _take(walk, base + lane, steps[step, TARGET]) << lane
-            rotate(memory, here, groups, ops, at, factors[at].real, inverted, lanes)
-        elif kind < MEASURE:
-            multiply(memory, here, here + size * (kind == PREPARE), size, factors[at], lanes)
-        elif kind == MEASURE:
-            weigh(memory, here, groups, ops, at, lanes)
-            n_live, has_parted = _draw_outcomes(walk, step, hazard, base, n, status)
-            last = top + _spread(walk, top, size, lanes) if has_parted else top - (n_live == 0)
-            for row in range(top, last + 1):
-                ones = 0
-                for lane in range(n):
-                    slot = n * row + lane
-                    ones |= int(slots[slot, OUTCOME]) << lane
-                    memory[lane] = memory[MOST_LANES + lane] = slots[slot, WEIGHT]
-                keep(memory, stack[row, STATE], stack[-1, STATE], groups, ops, at, ones, lanes)
-                stack[row, STATE], stack[-1, STATE] = stack[-1, STATE], stack[row, STATE]
-            top = last
-        elif kind == PRODUCT:
-            for slot in range(base, base + n):
-                if _take(walk, slot, steps[step, TARGET]) & _take(
-                    walk, slot, steps[step, TARGET] + 1
-                ):
-                    add_effect(walk.vectors, int(slots[slot, VECTOR]), walk.effects, step)
-                if steps[step, CHECK] != NONE and _take(walk, slot, steps[step, CHECK]):
-                    _idle(slots, slot)
-        else:
-            for slot in range(base, base + n):
-                if slots[slot, SHOTS]:
-                    vector, shots = int(slots[slot, VECTOR]), int(slots[slot, SHOTS])
-                    gather(survivors, walk.vectors, vector, shots, status)
-                    _idle(slots, slot)
-            top -= 1
-    status[TOP] = top
-    return False
-
-
-@borrowing_kernel
-def _load(walk: Walk, crowds: Crowds, hazard: float, n: int, status: Array) -> None:
+def take_crowds(walk: Walk, crowds: Crowds, hazard: float, n: int, status: Array) -> None:
     walk.stack[0, NEXT] = 0
     for slot in range(min(n, len(crowds.shots) - status[N_TAKEN])):
         copy_row(walk.vectors, int(walk.slots[slot, VECTOR]), crowds.vectors, status[N_TAKEN])
@@ -152,12 +70,12 @@ def _seat(slots: Array, slot: int, shots: int, hazard: float, status: Array) -> 
 
 
 @borrowing_kernel
-def _idle(slots: Array, slot: int) -> None:
+def make_idle(slots: Array, slot: int) -> None:
     slots[slot, SHOTS], slots[slot, WEIGHT], slots[slot, DUE] = 0.0, 0.0, math.inf
 
 
 @borrowing_kernel
-def _take(walk: Walk, slot: int, target: int) -> int:
+def take_target(walk: Walk, slot: int, target: int) -> int:
     """Read a target and clear it, so that only outputs tell the survivors apart."""
     vector = int(walk.slots[slot, VECTOR])
     bit = bit_at(walk.vectors, vector, target)
@@ -173,7 +91,7 @@ def _branch(walk: Walk, slot: int, free: int) -> None:
 
 
 @borrowing_kernel
-def _draw_faults(
+def draw_faults(
     walk: Walk, mechanisms: Mechanisms, hazard: float, base: int, n: int, status: Array
 ) -> bool:
     """Draw faults up to `hazard`, while there are slots. Return whether any crowd parted."""
@@ -198,7 +116,7 @@ def _draw_faults(
 
 
 @borrowing_kernel
-def _draw_outcomes(
+def draw_outcomes(
     walk: Walk, step: int, hazard: float, base: int, n: int, status: Array
 ) -> tuple[int, bool]:
     """Part each crowd by its outcome, less the shots that fail the check.
@@ -218,25 +136,30 @@ def _draw_outcomes(
         if check != NONE:
             fails = bit_at(walk.vectors, vector, check)
             zeros *= 1 - fails
-            ones *= fails == bit_at(walk.effects, step, check)
+            ones *= fails == bit_at(walk.effects, walk.steps[step, EFFECT], check)
         if zeros and ones:
             _branch(walk, slot, slot + n)
             has_parted = True
         elif not zeros + ones:
-            _idle(slots, slot)
+            make_idle(slots, slot)
         for outcome, part in enumerate((zeros, ones)):
             if part:
                 slots[slot, OUTCOME], slots[slot, WEIGHT] = outcome, weights[outcome]
                 if part != shots:
                     _seat(slots, slot, part, hazard, status)
                 if outcome:
-                    add_effect(walk.vectors, int(slots[slot, VECTOR]), walk.effects, step)
+                    add_effect(
+                        walk.vectors,
+                        int(slots[slot, VECTOR]),
+                        walk.effects,
+                        walk.steps[step, EFFECT],
+                    )
                 slot, n_live = slot + n, n_live + 1
     return n_live, has_parted
 
 
 @borrowing_kernel
-def _spread(walk: Walk, top: int, size: int, lanes: Lanes) -> int:
+def give_lanes(walk: Walk, top: int, size: int, lanes: Lanes) -> int:
     """Give each crowd a lane with its parent's state. Return 1 if that takes another row."""
     slots, stack, n = walk.slots, walk.stack, len(lanes)
     base, n_live, balance = n * top, 0, 0.0
