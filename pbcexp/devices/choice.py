@@ -17,6 +17,7 @@ from pbcexp.compilers.direct.compiler import (
 from pbcexp.compilers.direct.network import network_of
 from pbcexp.compilers.direct.program import INPUT, DirectProgram
 from pbcexp.compilers.narrow.program import NarrowProgram
+from pbcexp.compilers.noisy.program import compile_noisy
 from pbcexp.devices.chip import Chip
 from pbcexp.devices.forms.as_given import gadget_program, input_program
 from pbcexp.devices.forms.direct import PLAIN, direct_programs
@@ -93,7 +94,9 @@ def for_device(
     reason = (
         f"of the forms tried on the device, '{program.candidates[0].form}' has the fewest faults"
     )
-    return Compiled(program, optimize, seed, reason, form)
+    has_parities = form.detectors or form.observables
+    detecting = compile_noisy(form, effort=effort, seed=seed) if has_parities else None
+    return Compiled(program, optimize, seed, reason, form, detecting=detecting)
 
 
 def _warn_of_noise(faults: float) -> None:

@@ -166,3 +166,9 @@ def test_a_clifford_circuit_needs_no_gate():
     program = pbcexp.compile(circuit, device=DEVICES["all pairs"]())
     assert dict(program.to_qiskit().count_ops()) == {"measure": 1}
     assert set(program.decode({"0": 30, "1": 30})) == {"0" * 40, "1" * 40}
+
+
+def test_a_program_on_a_device_keeps_its_detectors():
+    text = "H 0\nT 0\nH 0\nM 0\nDETECTOR rec[-1]"
+    on_device = pbcexp.compile(text, device=GenericBackendV2(3, seed=0))
+    assert on_device.count_errors(999) == pbcexp.compile(text).count_errors(999)
