@@ -43,7 +43,10 @@ class Point:
         term = "".join(factor[0] for factor in factors), [int(factor[1:]) for factor in factors], 1
         self._observable = SparsePauliOp.from_sparse_list([term], N_QUBITS)
         self._circuit = CASES[name].circuit(self.angle)
-        self._truth = published(options.directory, name).at(self.angle)
+        truth = published(options.directory, name).at(self.angle)
+        if truth is None:
+            raise SystemExit(f"exact.csv has no value of case {name} at {self.angle:.2f}.")
+        self._truth = truth
         self._clock = time.process_time if options.threads == 1 else time.perf_counter
         self.ours = cache(lambda most: self._timed(f"{most:,}", self._pbcexp, most))
         self._pbcexp(10_000)  # to load the kernels

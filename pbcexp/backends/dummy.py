@@ -12,6 +12,7 @@ from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.compiled import Compiled
 from pbcexp.compilers.direct.program import DirectProgram
 from pbcexp.compilers.narrow.program import Measure, NarrowProgram, Toss
+from pbcexp.compilers.noisy.program import NoisyProgram
 from pbcexp.schemes.block import Scheme
 
 log = logging.getLogger(__name__)
@@ -22,6 +23,7 @@ class Dummy:
     def run(self, compiled: Compiled, scheme: Scheme, *, shots: int, seed: int) -> Iterator[Array]:
         log.warning("The dummy backend tosses coins: its samples mean nothing, only its counts do.")
         program = compiled.program
+        assert not isinstance(program, NoisyProgram)  # only the exact backend is given noise
         if isinstance(program, AdaptiveProgram):
             return AdaptiveRunner(program, simulate=False).sample(shots, seed)
         if isinstance(program, DirectProgram):

@@ -10,7 +10,6 @@ from pbcexp.backends.dummy import Dummy
 from pbcexp.backends.exact.adaptive.runner import AdaptiveRunner
 from pbcexp.backends.gates import noise_metrics, noise_of
 from pbcexp.base.seeds import derive
-from pbcexp.base.warmup import timed as timed
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.compilers.adaptive.program import AdaptiveProgram
 from pbcexp.compilers.adaptive.steps import AdaptiveSteps

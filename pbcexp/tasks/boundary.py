@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from pbcexp.base.errors import require, require_integer
+from pbcexp.base.warmup import timed
 from pbcexp.circuits.random_grid import RandomGrid, TooManyTGates
-from pbcexp.pipeline.metrics import Metrics, resource_counts, timed
+from pbcexp.pipeline.metrics import Metrics, resource_counts
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result
 

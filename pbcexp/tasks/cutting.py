@@ -8,6 +8,7 @@ from typing import Any
 
 from pbcexp.base.errors import require, require_choice
 from pbcexp.base.seeds import derive
+from pbcexp.base.warmup import timed
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.formats.readers import read
 from pbcexp.hybrid.cutting.cases import CASES
@@ -17,7 +18,7 @@ from pbcexp.hybrid.fitting.tree import TooCostly
 from pbcexp.hybrid.plans.planning import make_plan
 from pbcexp.observables.observable import read_observables
 from pbcexp.observables.question import about_observables
-from pbcexp.pipeline.metrics import input_metrics, timed
+from pbcexp.pipeline.metrics import input_metrics
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result
 from pbcexp.tasks.expect import Expect

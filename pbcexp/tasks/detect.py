@@ -90,7 +90,7 @@ class Detect:
     def _counted(self, pipeline: Pipeline, detection: Detection) -> ErrorCounts:
         sizes = shard_sizes(pipeline.shots, self.shards, self.shard)
         given = self.postselect
-        options = {
+        options: dict[str, Any] = {
             "postselect": _WORDS[given] if isinstance(given, str) else given,
             "observable": self.observable,
             "max_errors": self.max_errors and math.ceil(self.max_errors / self.shards),

@@ -12,6 +12,7 @@ from pbcexp.backends.exact.backend import Exact
 from pbcexp.base import limits
 from pbcexp.base.errors import require
 from pbcexp.base.pauli import Pauli
+from pbcexp.base.warmup import timed
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.cores.named import named_core
 from pbcexp.hybrid.fields import plan_metrics
@@ -24,7 +25,7 @@ from pbcexp.observables.projectors import projected_value
 from pbcexp.observables.propagation.means import Mean, Rung, has_settled, ladder, weighted_sum
 from pbcexp.observables.question import Question, about_observables
 from pbcexp.observables.terms import Projected
-from pbcexp.pipeline.metrics import Metrics, input_metrics, timed
+from pbcexp.pipeline.metrics import Metrics, input_metrics
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result
 
@@ -147,8 +148,14 @@ def exact_terms(pipeline: Pipeline, question: Question) -> list[float]:
 def computed_terms(pipeline: Pipeline, question: Question, max_terms: int | None) -> list[Mean]:
     core = named_core(pipeline.core, len(question.events) * len(question.terms))
     most_gib = getattr(pipeline.backend, "max_memory_gib", limits.MEMORY_GIB)
-    options = {"max_terms": max_terms, "most_gib": most_gib, "progress": pipeline.progress}
-    means_of = partial(term_means, question.history, core=core, **options)
+    means_of = partial(
+        term_means,
+        question.history,
+        core=core,
+        max_terms=max_terms,
+        most_gib=most_gib,
+        progress=pipeline.progress,
+    )
 
     def projected_mean(term: Projected) -> Mean:
         expansion: list[Mean] = []

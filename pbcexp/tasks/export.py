@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pbcexp.base.errors import require
 from pbcexp.base.files import to_json
+from pbcexp.base.warmup import timed
 from pbcexp.compilers.storage import to_document
 from pbcexp.pipeline.metrics import (
     Metrics,
@@ -12,7 +13,6 @@ from pbcexp.pipeline.metrics import (
     compiler_fields,
     input_metrics,
     resource_counts,
-    timed,
 )
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result

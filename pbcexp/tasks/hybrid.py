@@ -8,6 +8,7 @@ from pbcexp.backends.dummy import Dummy
 from pbcexp.backends.gates import noise_of
 from pbcexp.base import limits
 from pbcexp.base.errors import require, require_choice
+from pbcexp.base.warmup import timed
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.hybrid.estimator import Estimator
 from pbcexp.hybrid.fields import error_metrics, estimate_fields, plan_metrics
@@ -18,7 +19,7 @@ from pbcexp.hybrid.plans.planning import make_plan
 from pbcexp.hybrid.plans.samplers import Runner
 from pbcexp.hybrid.virtual import CHOICES, choose_virtual, typical_programs
 from pbcexp.observables.question import about_parities
-from pbcexp.pipeline.metrics import Metrics, compiler_fields, counts_if_small, input_metrics, timed
+from pbcexp.pipeline.metrics import Metrics, compiler_fields, counts_if_small, input_metrics
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.reference import Reference
 from pbcexp.pipeline.result import Result

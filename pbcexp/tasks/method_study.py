@@ -9,9 +9,10 @@ from pbcexp.base.bitstrings import to_counts
 from pbcexp.base.errors import require
 from pbcexp.base.jit import Array
 from pbcexp.base.seeds import derive
+from pbcexp.base.warmup import timed
 from pbcexp.compilers.compiled import Compiler
 from pbcexp.passes.optimize import Optimize
-from pbcexp.pipeline.metrics import Metrics, counted, summarised, timed
+from pbcexp.pipeline.metrics import Metrics, counted, summarised
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.reference import Reference
 from pbcexp.pipeline.result import Result

@@ -10,8 +10,9 @@ from pbcexp.backends.gates import GateBackend, noise_of
 from pbcexp.base.bitstrings import to_counts
 from pbcexp.base.errors import require, require_choice, require_integer
 from pbcexp.base.seeds import derive
+from pbcexp.base.warmup import timed
 from pbcexp.hybrid.virtual import CHOICES
-from pbcexp.pipeline.metrics import Metrics, input_metrics, summarised, timed
+from pbcexp.pipeline.metrics import Metrics, input_metrics, summarised
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.reference import Reference
 from pbcexp.pipeline.result import Result

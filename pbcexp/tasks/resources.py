@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from pbcexp.base.bitstrings import to_counts
 from pbcexp.base.seeds import derive
+from pbcexp.base.warmup import timed
 from pbcexp.circuits.circuit import Circuit
 from pbcexp.compilers.compiled import Compiled
 from pbcexp.pipeline.metrics import (
@@ -13,7 +14,6 @@ from pbcexp.pipeline.metrics import (
     input_metrics,
     resource_counts,
     summarised,
-    timed,
 )
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result

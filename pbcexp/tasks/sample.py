@@ -6,13 +6,13 @@ from pbcexp.backends.aer import Aer
 from pbcexp.backends.exact.backend import Exact
 from pbcexp.base.bitstrings import to_counts
 from pbcexp.base.progress import inner_bars
+from pbcexp.base.warmup import timed
 from pbcexp.pipeline.metrics import (
     Metrics,
     advise_on_qubits,
     compiler_fields,
     counts_if_small,
     input_metrics,
-    timed,
 )
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.reference import Reference

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
+from pbcexp.base.warmup import timed
 from pbcexp.formats.qdk import logical_counts
 from pbcexp.formats.writers import named_format
-from pbcexp.pipeline.metrics import Metrics, timed
+from pbcexp.pipeline.metrics import Metrics
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result
 from pbcexp.subroutines.export.record import recorded_bits

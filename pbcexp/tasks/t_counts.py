@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from pbcexp.base.errors import require
-from pbcexp.pipeline.metrics import Metrics, timed
+from pbcexp.base.warmup import timed
+from pbcexp.pipeline.metrics import Metrics
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result
 from pbcexp.subroutines.options import Options

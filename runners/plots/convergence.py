@@ -13,7 +13,7 @@ MOST_LINES, COLUMNS = 12, 3
 def draw(figure: Any, jobs: list[Job]) -> None:
     """A line for each job and observable. The bounds are drawn as far as the lines' own range."""
     axes, keys = figure.subplots(), [key for key in swept_keys(jobs) if key != "observable"]
-    lines, bounds = defaultdict(list), {}
+    lines, bounds = defaultdict(list), dict[tuple[str, str], Any]()
     for job in jobs:
         own = label_of(job, keys)
         for row in job.result["convergence"]:
@@ -60,8 +60,8 @@ def _curve(axes: Any, curve: list[dict[str, Any]], extra: dict[str, Any]) -> Non
     label = f"{longest[-1][0]:,} Paulis" if longest else "exact"
     axes.plot(angles, [row["value"] for row in curve], "C0o-", markersize=4, label=label)
     if loose := [(row["theta_h"], row["value"]) for row in curve if not row["settled"]]:
-        style = {"markerfacecolor": "white", "markersize": 6, "label": "not settled"}
-        axes.plot(*zip(*loose, strict=True), "C3o", **style)
+        hollow = {"markerfacecolor": "white", "markersize": 6, "label": "not settled"}
+        axes.plot(*zip(*loose, strict=True), "C3o", **hollow)
     if points := extra["published"]:
         label = "published, " + ("exact" if extra["is_exact"] else "approximate")
         axes.plot(*zip(*points, strict=True), **PUBLISHED | {"markersize": 6}, label=label)

@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pbcexp.base.errors import require
+from pbcexp.base.errors import PbcError
 from pbcexp.base.jit import cache
 from pbcexp.rotations.tableau_kernels import pull_back
 
@@ -30,7 +30,8 @@ def warm() -> None:
     from .exercises import EXERCISES
 
     directory = cache.directory_of(pull_back)
-    require(directory, "No directory can hold the kernels. Set NUMBA_CACHE_DIR to a writable one.")
+    if directory is None:
+        raise PbcError("No directory can hold the kernels. Set NUMBA_CACHE_DIR to a writable one.")
     names, start = list(EXERCISES), time.perf_counter()
     n_helpers = min(_cores(), MOST_PROCESSES) - 1
     with contextlib.ExitStack() as stack:

@@ -23,6 +23,7 @@ from pbcexp.compilers.compiled import Compiled
 from pbcexp.compilers.narrow.program import NarrowProgram
 from pbcexp.compilers.narrow.schedule import narrow_width
 from pbcexp.compilers.noisy.program import NoisyProgram
+from pbcexp.compilers.program import StaticProgram
 from pbcexp.noise.model import Noise
 from pbcexp.rotations.form import RotationForm
 from pbcexp.schemes.block import Scheme
@@ -68,6 +69,7 @@ class Exact:
             return NarrowSimulator(program, most_gib=most_gib)
         if isinstance(program, AdaptiveProgram):
             return AdaptiveRunner(program, simulate=True, most_gib=most_gib)
+        assert isinstance(program, StaticProgram)  # a direct one is simulated as a narrow one
         factored = plan(program)
         width = max((part.width for part in factored.factors), default=0)
         # One state for all shots also holds the outcomes of mid-circuit measurements.

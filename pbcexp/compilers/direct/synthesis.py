@@ -109,9 +109,9 @@ class _Synthesis:
             moves, order = self._search(stretch)
             columns[wires] = wires[order]
         for wire in free.tolist():
-            if (qubit := qubit_of.get(int(columns[wire]))) is not None:
+            if (placed := qubit_of.get(int(columns[wire]))) is not None:
                 self.is_free[wire] = False
-                tableau.prepare(wire, qubit)
+                tableau.prepare(wire, placed)
         self.n_placed = reach
         self._play(moves.tolist(), wires.tolist(), numbers.tolist())
         # A free wire that a row has passed through leaves some wire in an unknown state.

@@ -81,7 +81,7 @@ def written(frame: Frame) -> Array:
 def is_dense(widths: Array, n_qubits: int) -> bool:
     """Whether all qubits are alive in most operations, so that no other order will be narrower."""
     at_full_width = np.count_nonzero(widths == n_qubits)
-    return n_qubits >= DENSE_QUBITS and at_full_width >= max(len(widths) / 2, n_qubits**2)
+    return n_qubits >= DENSE_QUBITS and int(at_full_width) >= max(len(widths) / 2, n_qubits**2)
 
 
 def merged_unless_dense(program: NarrowProgram, form: RotationForm) -> RotationForm | None:

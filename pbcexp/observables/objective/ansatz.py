@@ -107,9 +107,8 @@ class _Writer:
             f"An objective cannot have parameters inside '{operation.name}'. Bind the parameters "
             "and call pbcexp.expect, or use pbcexp.Estimator.",
         )
-        indices, counter, body = ([0], None, *operation.blocks)
-        if isinstance(operation, qc.ForLoopOp):
-            indices, counter, body = operation.params
+        is_loop = isinstance(operation, qc.ForLoopOp)
+        indices, counter, body = operation.params if is_loop else ([0], None, operation.blocks[0])
         limits.GATES.check(len(indices))
         for index in indices:
             is_counted = counter is not None and counter in body.parameters

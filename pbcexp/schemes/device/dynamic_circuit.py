@@ -143,7 +143,7 @@ class DynamicCircuit:
             limits.check_memory("The array of shots", size, advice="Decode fewer at a time.")
             rows = np.repeat(rows, weights.astype(np.int64), 0)
             weights = np.ones(len(rows))
-        return tally(self.decode(rows, seed), weights)
+        return dict(tally(self.decode(rows, seed), weights))
 
     def output_map(self) -> dict[str, Any]:
         outputs = [

@@ -9,11 +9,12 @@ import numpy as np
 
 from pbcexp.backends.gates import noise_metrics, noise_of
 from pbcexp.base.errors import require, require_integer
+from pbcexp.base.warmup import timed
 from pbcexp.circuits.random_grid import RandomGrid
 from pbcexp.compilers.direct.compiler import TooFewQubits
 from pbcexp.compilers.direct.program import DirectProgram
 from pbcexp.noise.device import Device
-from pbcexp.pipeline.metrics import Metrics, timed
+from pbcexp.pipeline.metrics import Metrics
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result
 from pbcexp.tasks.boundary import crossing

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from pbcexp.base.errors import require, require_choice, require_integer
+from pbcexp.base.warmup import timed
 from pbcexp.formats.readers import read
-from pbcexp.pipeline.metrics import Metrics, timed
+from pbcexp.pipeline.metrics import Metrics
 from pbcexp.pipeline.pipeline import Pipeline
 from pbcexp.pipeline.result import Result
 from pbcexp.tasks.expect import ask, computed_sums, computed_terms, takes_shots
@@ -72,7 +73,8 @@ class Utility:
                 f"In case {self.case}, {metrics['unsettled']} of {self.n_angles} values have not "
                 "settled, and may be far from the truth. Raise max_terms."
             )
-        figure = {"title": f"{self.case}: {case.title}, {case.steps} steps", "rungs": rungs}
+        title = f"{self.case}: {case.title}, {case.steps} steps"
+        figure: dict[str, Any] = {"title": title, "rungs": rungs}
         figure |= {"published": list(known.values.items()), "is_exact": known.file == EXACT_FILE}
         return Result(metrics, {"curve": curve, "figure": figure})
 
