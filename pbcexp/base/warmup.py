@@ -1,7 +1,7 @@
 """Tell a job's own time from what a process pays once: imports and the loading of kernels."""
 
 import gc
-import importlib
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -49,7 +49,7 @@ def counted() -> Iterator[None]:
 def imports_counted() -> Iterator[None]:
     """Count each first import meanwhile, by whichever library and in whichever way."""
     # Python has no hook for the end of an import, but every first one passes through here.
-    machinery: Any = importlib._bootstrap  # type: ignore[attr-defined]
+    machinery: Any = sys.modules["importlib._bootstrap"]
     plain = getattr(machinery, "_find_and_load", None)
     if plain is None or hasattr(plain, "__wrapped__"):
         yield

@@ -26,5 +26,5 @@ class Wiring(NamedTuple):
 
 def all_to_all(n_wires: int, *, waiting: float = 0.02) -> Wiring:
     """Two-qubit gates cost 1. One-qubit gates and depth only break ties."""
-    costs = (np.full(n_wires, cost) for cost in (1.0, 0.05, 0.0, waiting))
-    return Wiring(np.zeros(0, np.int64), *costs, 0.5, 0.0)  # type: ignore[call-arg]
+    pairs, turns, readouts, waits = (np.full(n_wires, cost) for cost in (1.0, 0.05, 0.0, waiting))
+    return Wiring(np.zeros(0, np.int64), pairs, turns, readouts, waits, 0.5, 0.0)

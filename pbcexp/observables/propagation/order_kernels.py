@@ -142,7 +142,7 @@ def anneal(axes: Array, crossings: Array, order: Array, tries: int, heat: float)
         _dimensions(axes, trial[:count], dimensions, basis, columns, stairs)
         peak, total = 0, 0.0
         for dimension in dimensions:
-            peak = max(peak, dimension)
+            peak = max(peak, int(dimension))
         for dimension in dimensions:
             total += math.exp2(GROWTH * (dimension - peak))
         found = peak + math.log2(total) / GROWTH

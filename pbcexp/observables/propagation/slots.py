@@ -51,7 +51,7 @@ class Row(NamedTuple):
     @property
     def masks(self) -> tuple[int, ...]:
         """In the order of `term_kernels`."""
-        return (*self[:8], *self.penalties)  # type: ignore[arg-type]
+        return (*self[:8], *self.penalties)
 
 
 def short_rows(walk: Walk, *, with_penalties: bool) -> Iterator[Row]:

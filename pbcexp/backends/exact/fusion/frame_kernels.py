@@ -29,7 +29,7 @@ class Rewriting(NamedTuple):
     paulis: Array
     sources: Array
     """For each step written, the number of the step that it stands for, or QUARTER_TURN."""
-    count: Array
+    written: Array
     """One entry: how many steps are written."""
 
 
@@ -120,6 +120,6 @@ def _turn(out: Rewriting, generator: Word) -> None:
 
 @borrowing_kernel
 def _write(out: Rewriting, pauli: Word, source: int) -> None:
-    set_row(out.paulis, out.count[0], pauli)
-    out.sources[out.count[0]] = source
-    out.count[0] += 1
+    set_row(out.paulis, out.written[0], pauli)
+    out.sources[out.written[0]] = source
+    out.written[0] += 1

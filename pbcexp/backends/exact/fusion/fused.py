@@ -90,10 +90,10 @@ def _rewritten(width: int, steps: Steps, readouts: Array | None, *, by_groups: b
     if by_groups:
         reframe(out, steps.paulis, *regroup(steps.paulis))
     else:
-        out.paulis[:n_steps], out.count[0] = steps.paulis, n_steps
+        out.paulis[:n_steps], out.written[0] = steps.paulis, n_steps
     restore(out, width, len(tableau) - 2 * width)
     weights = np.concatenate([steps.weights, np.full((1, 2), 0.5**0.5)])  # QUARTER_TURN is last
-    return Steps(out.paulis[: out.count[0]], weights[out.sources[: out.count[0]]])
+    return Steps(out.paulis[: out.written[0]], weights[out.sources[: out.written[0]]])
 
 
 def _stages(passes: Array) -> Iterator[tuple[Array, list[int]]]:
