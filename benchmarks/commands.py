@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pbcexp.base.errors import require
 
-REPEATS, MORE_JOBS = 3, 20
+REPEATS, ROUNDS, MORE_JOBS = 3, 5, 20
 MAIN_JOB = "-m", "pbcexp", "task=hybrid", "k=2"
 
 
@@ -47,30 +47,34 @@ def time_commands(circuits: Path) -> None:
 
 
 def compare(checkouts: list[Path]) -> None:
-    """The main job from nothing and again, and a sweep's further jobs, in each checkout."""
+    """The main job from nothing and again, and a sweep's further jobs. Checkouts take turns."""
     print("| checkout | first run | again | ratio | one more job | recorded, first | again |")
     print("|---|--:|--:|--:|--:|--:|--:|")
-    for root in checkouts:
-        with tempfile.TemporaryDirectory() as directory:
-            os.environ.update(PYTHONPATH=str(root), NUMBA_CACHE_DIR=f"{directory}/kernels")
-            first = _once([*MAIN_JOB, "hydra.run.dir=first"], directory)[0]
-            runs = [_once([*MAIN_JOB, "hydra.run.dir=again"], directory) for _ in range(REPEATS)]
-            again = statistics.median(seconds for seconds, _ in runs)
-            short, long = (
-                _once([*MAIN_JOB, "-m", f"seed=range({n_jobs})"], directory)[0]
-                for n_jobs in (2, 2 + MORE_JOBS)
-            )
-            recorded = " | ".join(_recorded(Path(directory, name)) for name in ("first", "again"))
+    rounds = [[_round(root) for root in checkouts] for _ in range(ROUNDS)]
+    for root, own in zip(checkouts, zip(*rounds, strict=True), strict=True):
+        first, again, more, *recorded = map(statistics.median, zip(*own, strict=True))
         print(
-            f"| {root.name} | {first:.1f} | {again:.1f} | {first / again:.1f} "
-            f"| {(long - short) / MORE_JOBS:.2f} | {recorded} |",
-            flush=True,
+            f"| {root.name} | {first:.1f} | {again:.1f} | {first / again:.1f} | {more:.2f} "
+            f"| {recorded[0]:.2f} | {recorded[1]:.2f} |"
         )
 
 
-def _recorded(directory: Path) -> str:
+def _round(root: Path) -> tuple[float, ...]:
+    with tempfile.TemporaryDirectory() as directory:
+        os.environ.update(PYTHONPATH=str(root), NUMBA_CACHE_DIR=f"{directory}/kernels")
+        names = "first", "again"
+        first, again = (_once([*MAIN_JOB, f"hydra.run.dir={n}"], directory)[0] for n in names)
+        short, long = (
+            _once([*MAIN_JOB, "-m", f"seed=range({n_jobs})"], directory)[0]
+            for n_jobs in (2, 2 + MORE_JOBS)
+        )
+        recorded = (_recorded(Path(directory, name)) for name in names)
+        return first, again, (long - short) / MORE_JOBS, *recorded
+
+
+def _recorded(directory: Path) -> float:
     metrics = json.loads((directory / "result.json").read_text())["metrics"]
-    return f"{metrics['compile_seconds']:.2f} + {metrics['run_seconds']:.2f}"
+    return metrics["compile_seconds"] + metrics["run_seconds"]
 
 
 def _timed(arguments: list[str], directory: str) -> tuple[float, float]:
