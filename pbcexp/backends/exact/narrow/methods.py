@@ -22,7 +22,7 @@ _CACHE_BITS = 8
 _WORTH_A_PILOT = 5e6
 """Nanoseconds. Lanes and histories give the same shots, so a trial may choose between them."""
 
-# Rough nanoseconds on one core. To check them, force each method in turn on `benchmarks/wide.py`.
+# Rough nanoseconds on one core. To check them, force each method on `benchmarks --only wide`.
 _UPDATE_OF_VECTOR, _UPDATE_OF_ONE = 0.9, 1.5
 """For an amplitude in an operation, by histories: in all lanes, or of a state that has none."""
 _UPDATE_IN_LANES = 0.11
