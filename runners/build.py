@@ -77,6 +77,8 @@ def _option(config: DictConfig, group: str) -> Any:
     text = {name: value for name, value in settings.items() if isinstance(value, str)}
     others = {name: value for name, value in settings.items() if name not in text}
     try:
+        if not any(name[0] == "_" or isinstance(others[name], dict | list) for name in others):
+            return cls(**settings)  # Hydra would take a tenth of a small job for this
         return instantiate({"_target_": node._target_, **others}, _partial_=True, _convert_="all")(
             **text
         )
