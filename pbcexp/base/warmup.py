@@ -13,6 +13,12 @@ _depth, _since, _total = 0, 0.0, 0.0
 """The spans that are open, in any thread; when the first opened; the seconds of the closed."""
 _reported = 0.0
 
+spares_collector = False
+"""Whether what a warm-up makes is hidden from the garbage collector. Only a command may set this."""
+_MANY_OBJECTS = 20_000
+"""A span that makes fewer is no library's import, and may recur in every job of a sweep."""
+_objects_before = 0
+
 
 def seconds() -> float:
     """How long this process has been warming up so far."""
@@ -30,19 +36,24 @@ def unreported_seconds() -> float:
 @contextmanager
 def counted() -> Iterator[None]:
     """Count a span as warm-up. Spans that overlap count once."""
-    global _depth, _since, _total
+    global _depth, _since, _total, _objects_before
     with _lock:
-        _since = _since if _depth else time.perf_counter()
+        if not _depth:
+            _since, _objects_before = time.perf_counter(), gc.get_count()[0]
+            if spares_collector:
+                gc.disable()
         _depth += 1
     try:
         yield
     finally:
-        # Libraries make many objects, and the collection that those call for is part of their cost.
-        if _depth == 1 and gc.isenabled() and 2 * gc.get_count()[0] > gc.get_threshold()[0] > 0:
-            gc.collect(0)
         with _lock:
             _depth -= 1
-            _total += 0 if _depth else time.perf_counter() - _since
+            if not _depth:
+                _total += time.perf_counter() - _since
+                if spares_collector:
+                    if gc.get_count()[0] > _objects_before + _MANY_OBJECTS:
+                        gc.freeze()
+                    gc.enable()
 
 
 @contextmanager

@@ -25,6 +25,7 @@ def main() -> None:
     else:
         # Collecting while the libraries load, and again at exit, takes a quarter of a short run.
         gc.set_threshold(200_000)
+        warmup.spares_collector = True
         atexit.register(gc.freeze)
         with warmup.imports_counted():
             sys.exit(_guarded(arguments))
