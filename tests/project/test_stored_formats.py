@@ -30,6 +30,15 @@ def test_a_narrow_program_of_format_2():
     assert distance(program.probabilities(), expected) < EXACT
 
 
+@pytest.mark.parametrize(("name", "width"), [("direct", 3), ("device", 2)])
+def test_direct_programs_of_format_3(name, width):
+    program = pbcexp.load(FIXTURES.with_name("format3") / f"{name}_program.json")
+    expected = json.loads((FIXTURES.with_name("format3") / "direct_distribution.json").read_text())
+    assert (program.compiler, program.width) == ("direct", width)
+    assert ("faults" in program.resources()) == (name == "device")
+    assert distance(program.probabilities(), expected) < EXACT
+
+
 def test_a_sweep_of_format_1_uploads_and_merges(cli, store):
     shutil.copytree(FIXTURES / "sweep", "sweep")
     assert cli("merge", "sweep").code == 0
