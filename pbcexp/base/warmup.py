@@ -14,7 +14,7 @@ _depth, _since, _total = 0, 0.0, 0.0
 _reported = 0.0
 
 spares_collector = False
-"""Whether what a warm-up makes is hidden from the garbage collector. Only a command may set this."""
+"""Whether what a warm-up makes is hidden from the garbage collector. Only a command sets this."""
 _MANY_OBJECTS = 20_000
 """A span that makes fewer is no library's import, and may recur in every job of a sweep."""
 _objects_before = 0
