@@ -76,8 +76,9 @@ def _option(config: DictConfig, group: str) -> Any:
     # Text is resolved by now, and is passed on directly so that it is not resolved again.
     text = {name: value for name, value in settings.items() if isinstance(value, str)}
     others = {name: value for name, value in settings.items() if name not in text}
+    plain = all(isinstance(value, int | float | None) for value in others.values())
     try:
-        if not any(name[0] == "_" or isinstance(others[name], dict | list) for name in others):
+        if plain and not any(name.startswith("_") for name in settings):
             return cls(**settings)  # Hydra would take a tenth of a small job for this
         return instantiate({"_target_": node._target_, **others}, _partial_=True, _convert_="all")(
             **text
