@@ -80,7 +80,9 @@ def test_depolarized_programs_match_aers_own_model(compiler, scheme, max_qubits,
 )
 def test_programs_on_a_device_match_aer(options):
     pytest.importorskip("qiskit_ibm_runtime", reason="needs .[device]")
-    noise = Device(scale=5, twirl=True).of_device(options.get("device"))
+    # A program for the device has so few faults that 3000 shots need more noise to show them.
+    scale = 30 if "device" in options else 5
+    noise = Device(scale=scale, twirl=True).of_device(options.get("device"))
     program = pbcexp.compile(steered(), **options)
     ours = exact_frequencies(noise, program, "ancilla")
     assert_sampled_from(counts_on(Aer(noise=noise), program, "ancilla", 3000), ours)

@@ -17,6 +17,7 @@ CHANGED |= {"called h", "called cx", "with one called swap", "renamed"}
 CHANGED |= {"only a matrix", "roughly defined"}
 # No exporter writes these.
 UNWRITTEN = {"clifford", "with an annotation", "hamiltonian", "linear", "graph", "called measure"}
+UNWRITTEN |= {"typed in"}
 QUICK = "cu", "ccu", "product rotation", "mcphase", "subcircuit"
 
 
