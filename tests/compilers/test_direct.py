@@ -120,6 +120,28 @@ def test_a_circuit_measured_at_the_end_gives_a_plain_one(optimize):
         assert_sampled_from(program.decode(result, seed=seed), truth)
 
 
+def toffoli_circuit(seed):
+    """Several of its rotations depend on the same few coins, and some on none of the outputs."""
+    rng, circuit = random.Random(seed), QuantumCircuit(5, 5)
+    for _ in range(12):
+        name, size = rng.choice([("h", 1)] * 3 + [("s", 1), ("t", 1), ("cx", 2), ("ccx", 3)])
+        getattr(circuit, name)(*rng.sample(range(5), size))
+    measured = rng.sample(range(5), rng.randint(1, 5))
+    circuit.measure(measured, measured)
+    return circuit
+
+
+@pytest.mark.parametrize("optimize", ["none", "full"])
+@pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 400), marks=pytest.mark.slow)])
+def test_a_rotation_may_depend_on_several_coins(optimize, seeds):
+    first = QuantumCircuit(3)
+    first.h([1, 2]), first.ccx(1, 2, 0), first.ry(-np.pi / 2, 2), first.h(0), first.measure_all()
+    for circuit in [first, *map(toffoli_circuit, seeds)]:
+        program = pbcexp.compile(circuit, optimize, compiler="direct", effort=0)
+        assert program.resources()["mid_measurements"] == 0
+        assert distance(program.probabilities(), branching_distribution(circuit)) < EXACT
+
+
 def test_measurements_midway_can_be_put_off():
     for seed in range(8):
         circuit = angled(dynamic_circuit(seed, paulis_only=True), seed)

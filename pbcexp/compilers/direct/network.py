@@ -85,6 +85,12 @@ def network_of(narrow: NarrowProgram, *, tosses: bool) -> Network:
     values = [Pauli(0, 0, 2)]  # for each bit of the record, the Pauli that has it as its outcome
     coins = steering = 0  # masks over the record
     preparations, rotations, measured, block_ends = [], [], [], []
+    merged: list[tuple[int, Parity]] = []  # a coin that now stands for its sum with these others
+
+    def current(parity: Parity) -> Parity:
+        for coin, others in merged:
+            parity ^= others * (parity >> coin & 1)
+        return parity
 
     def image(axis: Pauli) -> Pauli:
         total = Pauli(0, 0, axis.phase)
@@ -106,12 +112,15 @@ def network_of(narrow: NarrowProgram, *, tosses: bool) -> Network:
         if isinstance(operation, Prepare):
             images[operation.qubit] = new_qubit(operation.turns)
         elif isinstance(operation, Rotate):
-            axis = image(operation.axis).times(product(values, operation.sign))
-            if tosses or not operation.sign & coins:
-                rotations.append(Row(axis, operation.sign & coins, operation.turns))
-                steering |= operation.sign & coins
+            sign = current(operation.sign)
+            axis = image(operation.axis).times(product(values, sign))
+            if tosses or not sign & coins:
+                rotations.append(Row(axis, sign & coins, operation.turns))
+                steering |= sign & coins
                 continue
-            (coin,) = ones(operation.sign & coins)  # a narrow rotation brings at most one
+            coin = (sign & coins).bit_length() - 1
+            if others := sign & coins ^ 1 << coin:  # a sum of coins is one fair coin
+                merged.append((coin, others))
             x, z = new_qubit(operation.turns)
             make_commute(axis, x)
             coins ^= 1 << coin
@@ -128,7 +137,7 @@ def network_of(narrow: NarrowProgram, *, tosses: bool) -> Network:
         else:
             coins |= 1 << len(values)
             values.append(Pauli(0, 0))
-    outputs = _with_own_coins(narrow.outputs, coins & ~steering, len(values))
+    outputs = _with_own_coins(tuple(map(current, narrow.outputs)), coins & ~steering, len(values))
     of_qubits = (1 << len(values)) - 1 & ~coins
     readouts = _light_basis([parity & of_qubits & ~1 for parity in outputs], measured, values)
     return Network(

@@ -10,7 +10,7 @@ from pbcexp.compilers.narrow.graph_kernels import NONE, add_row, last_common_bit
 def simplify_coins(operations: Array, signs: Array, outcomes: Array, unused: Array) -> None:
     """A sign that holds a coin which nothing has used is a fair coin itself, and takes its place.
 
-    So each rotation brings at most one coin, and a simulator has fewer histories to follow.
+    So a rotation mostly brings one coin or none, and a simulator follows fewer histories.
     `signs` and `outcomes` are parities of the record's bits. `unused` is one empty row like them.
     """
     n_bits = 0
