@@ -154,3 +154,25 @@ def test_sinter_collect_drives_the_sampler(sinter):
     )
     assert stats[0].shots == 20_000
     assert 0 < stats[0].errors < 20_000 * P / 2
+
+
+@pytest.mark.slow
+def test_a_bare_error_model_serves_where_stim_has_none(sinter):
+    import stim
+
+    # Two T gates and S† cancel. Stim sees an S gate, which leaves the detector random.
+    text = (
+        f"RX 0\nS[T] 0 0\nS_DAG 0\nMX 0\nDETECTOR rec[-1]\nM({P}) 1\nOBSERVABLE_INCLUDE(0) rec[-1]"
+    )
+    model = stim.DetectorErrorModel("detector D0\nlogical_observable L0")
+    task = sinter.Task(
+        circuit=stim.Circuit(text), detector_error_model=model, postselection_mask=np.uint8([1])
+    )
+    (stats,) = sinter.collect(
+        num_workers=1,
+        tasks=[task],
+        decoders=["pbcexp"],
+        custom_decoders={"pbcexp": pbcexp.SinterSampler()},
+        max_shots=20_000,
+    )
+    assert stats.discards == 0 < stats.errors
