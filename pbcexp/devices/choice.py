@@ -142,6 +142,9 @@ class _Trial:
 
     def route(self, program: DirectProgram, form: str) -> None:
         """Leave the placing and routing to Qiskit."""
+        if "reset" not in self.chip.target and any(g.name == "reset" for g in program.gates):
+            self.errors.append(PbcError(f"The device has no reset, which the form '{form}' needs."))
+            return
         can_run = self.chip.has_conditions or not program.has_conditions
         can_run = program.is_plain if self.plain else can_run
         self.needs.append((program.n_qubits, can_run))

@@ -111,6 +111,8 @@ def _judged(program: DirectProgram, circuit: Any, chip: Chip, form: str) -> Dire
     from pbcexp.schemes.direct.qiskit_reader import with_gates_of
 
     program = with_gates_of(program.measuring, circuit).measured_last()
+    if program.has_conditions:
+        program = program.pruned()
     gates, can = list(program.gates), np.isfinite(chip.costs(chip.mid_measure)[1])
     for place in program.midway:
         if can[gates[place].qubits[0]]:

@@ -172,3 +172,25 @@ def test_a_program_on_a_device_keeps_its_detectors():
     text = "H 0\nT 0\nH 0\nM 0\nDETECTOR rec[-1]"
     on_device = pbcexp.compile(text, device=GenericBackendV2(3, seed=0))
     assert on_device.count_errors(999) == pbcexp.compile(text).count_errors(999)
+
+
+def test_conditioned_gates_that_nothing_measures_do_not_stop_aer():
+    circuit = QuantumCircuit(4, 1)
+    circuit.ecr(0, 1), circuit.cx(1, 3), circuit.h(2), circuit.ccx(2, 3, 0), circuit.t(0)
+    circuit.measure(2, 0)
+    options = {"device": DEVICES["grid of cz"](), "compiler": "direct", "max_qubits": 2}
+    program = pbcexp.compile(circuit, "none", effort=0, **options)
+    result = AerSimulator().run(program.to_qiskit(), shots=300, seed_simulator=0).result()
+    assert_sampled_from(program.decode(result), branching_distribution(circuit))
+
+
+def test_a_device_without_reset_says_what_would_fit():
+    target = uncalibrated(9, [UGate(A, B, C)], CXGate(), [(q + 1, q) for q in range(8)])
+    circuit = QuantumCircuit(1, 3)
+    for bit in range(3):
+        circuit.reset(0), circuit.ry(0.4, 0), circuit.measure(0, bit)
+    program = pbcexp.compile(circuit, device=target, effort=0)
+    assert distance(program.probabilities(), branching_distribution(circuit)) < EXACT
+    plain = Target.from_configuration(["u", "cx", "measure"], 9, CouplingMap.from_line(9))
+    with pytest.raises(NeedsDynamicCircuits, match="Set max_qubits=3"):
+        pbcexp.compile(circuit, device=plain, max_qubits=1, effort=0)

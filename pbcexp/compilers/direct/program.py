@@ -117,6 +117,18 @@ class DirectProgram:
         ]
         return replace(self, gates=tuple(gates), outputs=renumbered(self.outputs))
 
+    def pruned(self) -> "DirectProgram":
+        """The same, without the gates that no measurement can see.
+
+        Aer drops a qubit that only such gates touch, and then fails if one has a condition.
+        """
+        kept, seen = list[Gate](), set[int]()
+        for gate in reversed(self.gates):
+            if gate.measures or not seen.isdisjoint(gate.qubits):
+                seen.update(gate.qubits)
+                kept.append(gate)
+        return replace(self, gates=tuple(reversed(kept)))
+
     def measured_last(self) -> "DirectProgram":
         """The same, with every measurement that nothing waits for at the end."""
         places = [place for place, gate in enumerate(self.gates) if gate.measures]

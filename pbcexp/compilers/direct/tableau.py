@@ -118,14 +118,15 @@ class Tableau:
                     gates.append(Gate("x", (wire,), (), (last.pop(wire),)))
             gates.append(gate)
         flips, narrow = self.negative >> self.first_output, self.network.narrow
-        return DirectProgram(
+        program = DirectProgram(
             narrow.t,
             max((wire + 1 for gate in gates for wire in gate.qubits), default=0),
             tuple(gates),
             free.bit_count(),
             tuple(combine(p, renumbered) | flips >> bit & 1 for bit, p in enumerate(outputs)),
             narrow.registers,
-        ).measured_last()
+        )
+        return program.pruned().measured_last()
 
     def _negate(self, rows: int, parity: Parity) -> None:
         for row in ones(rows & self.signed):
