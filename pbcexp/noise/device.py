@@ -41,7 +41,8 @@ class Device:
                 isinstance(value, Real) and 0 <= value < math.inf,
                 f"noise.{key}={value!r} is not allowed; give 0 or more.",
             )
-        _calibration(self.name)
+        if self.name != DEFAULT_NAME:  # which needs an extra, and which `of_device` may replace
+            _calibration(self.name)
 
     def of_device(self, name: str | None) -> "Device":
         """The model for programs that were compiled with `device=name`."""
@@ -50,6 +51,7 @@ class Device:
             f"A program for device={name} does not run on noise.name={self.name}. "
             "Drop noise.name, which then follows device.",
         )
+        _calibration(name or self.name)
         return replace(self, name=name or self.name)
 
     def route(self, circuit: Any) -> Any:
