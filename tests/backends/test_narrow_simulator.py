@@ -115,7 +115,7 @@ def test_a_program_that_is_too_wide_is_refused_by_its_width():
 @pytest.mark.parametrize("name", ["ising_n20_l4_angles", "iqp_n60", "rqc_n100_c12_t100"])
 def test_marginals_of_wide_files_match_clifft(name, tmp_path):
     clifft = pytest.importorskip("clifft", reason="needs .[bench], on Python 3.12 or later")
-    from benchmarks import wide
+    from benchmarks.sampling import wide
 
     path, recast = shared(f"wide/{name}.qasm"), tmp_path / "circuit.stim"
     recast.write_text(wide.for_clifft(path))

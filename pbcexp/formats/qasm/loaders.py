@@ -43,6 +43,8 @@ def read_qasm(text: str, directory: Path, rule: AngleRule, lowering: Lowering) -
     text = repairs.without_qiskits_breaches(text)
     if unclosed := re.search(r"/\*", text):
         raise Mistake("a comment has no '*/'", line=qasm_text.line_of(unclosed))
+    if null := re.search("\0", text):  # older Qiskit would take it for the end of the file
+        raise Mistake("it holds a NUL character", line=qasm_text.line_of(null))
     _check_opaque_gates(text)
     stated = _VERSION.match(text)
     version = int(stated[1]) if stated else 3 if _ONLY_IN_QASM3.search(text) else 2

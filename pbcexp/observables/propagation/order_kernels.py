@@ -144,7 +144,7 @@ def anneal(axes: Array, crossings: Array, order: Array, tries: int, heat: float)
         for dimension in dimensions:
             peak = max(peak, int(dimension))
         for dimension in dimensions:
-            total += math.exp2(GROWTH * (dimension - peak))
+            total += 2.0 ** (GROWTH * (dimension - peak))
         found = peak + math.log2(total) / GROWTH
         temperature = heat * (1 - attempt / (tries + 1))
         if found <= cost - temperature * math.log(_uniform(tries, 5 * attempt + 4)):

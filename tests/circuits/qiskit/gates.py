@@ -4,6 +4,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, ControlModifier, Gate, InverseModifier, PowerModifier
 from qiskit.circuit import library as lib
+from qiskit.circuit.library.data_preparation import UniformSuperpositionGate
 from qiskit.quantum_info import (
     Operator,
     Pauli,
@@ -108,7 +109,7 @@ GATES |= {
     "uc": lambda *_: lib.UCGate([random_unitary(2, seed=seed).data for seed in (1, 2)]),
     "preparation": lambda *_: lib.StatePreparation(random_statevector(4, seed=5)),
     "isometry": lambda *_: lib.Isometry(random_unitary(4, seed=6).data[:, :2], 0, 0),
-    "uniform": lambda *_: lib.UniformSuperpositionGate(3, 2),
+    "uniform": lambda *_: UniformSuperpositionGate(3, 2),
     "qft": lambda *_: lib.QFTGate(3),
     "graph": lambda *_: lib.GraphStateGate([[0, 1], [1, 0]]),
     "and": lambda *_: lib.AndGate(2, [1, -1]),
